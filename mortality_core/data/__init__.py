@@ -1,0 +1,1 @@
+"""Deaths and exposures: the data type, its readers and the bundled sample."""

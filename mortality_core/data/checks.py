@@ -1,0 +1,96 @@
+"""What looks wrong in deaths and exposures, before any model is fitted."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from mortality_core.arrays import Flags, Floats, spans
+from mortality_core.data.mortality_data import MortalityData
+
+_CELLS_LISTED = 5
+_ENOUGH_LIVES = 200  # below this, exposures are too noisy to judge by their neighbours
+_ODD_AGE, _ODD_CELL, _ODD_COHORT = 0.1, 0.4, 0.05
+
+
+def check_data(data: MortalityData) -> pd.DataFrame:
+    """A row for each finding: its `level` (warning or note), the `check` that made it, and the `finding`."""
+    rows = [("note", "reading", note) for note in data.notes]
+    rows += [*_cells(data), *_scale(data), *_neighbours(data)]
+    return pd.DataFrame(rows, columns=["level", "check", "finding"]).sort_values(
+        "level", ascending=False, kind="stable", ignore_index=True
+    )
+
+
+def _listed(data: MortalityData, found: Flags) -> str:
+    rows, columns = np.nonzero(found)
+    if len(rows) > _CELLS_LISTED:
+        return f"{len(rows):,} cells, within ages {spans(data.ages[rows])} and years {spans(data.years[columns])}"
+    return "; ".join(f"age {data.ages[row]} in {data.years[column]}" for row, column in np.argwhere(found))
+
+
+def _cells(data: MortalityData) -> Iterator[tuple[str, str, str]]:
+    deaths, exposures = data.death_values, data.exposure_values
+    for level, check, found, text in (
+        ("warning", "missing", np.isnan(deaths + exposures), "Data is missing, and left out of fits"),
+        ("warning", "no exposure", (exposures == 0) & (deaths > 0), "Deaths without exposure are left out"),
+        ("warning", "deaths above exposure", (deaths > exposures) & (exposures > 0), "Deaths exceed exposure"),
+        ("note", "zero exposure", (exposures == 0) & (deaths == 0), "Exposure is zero, so fits leave out"),
+        ("note", "zero deaths", (deaths == 0) & (exposures > 0), "Deaths are zero, and are fitted as such"),
+    ):
+        if found.any():
+            yield level, check, f"{text}: {_listed(data, found)}."
+
+
+def _scale(data: MortalityData) -> Iterator[tuple[str, str, str]]:
+    known = (data.death_values > 0) & (data.exposure_values > 0)
+    deaths, exposures = data.death_values[known], data.exposure_values[known]
+    if not known.any():
+        return
+    if np.mean(deaths > exposures) > 0.5:
+        yield "warning", "swapped", "Deaths exceed exposures in most cells, so they look swapped."
+    elif np.array_equal(deaths, exposures):
+        yield "warning", "identical", "Deaths and exposures are the same numbers. Paste the right ones in."
+    elif np.mean(deaths < 1) > 0.9:
+        yield "warning", "rates", "Nearly all deaths are below 1, so they look like rates and not counts."
+
+
+def _bulges(exposures: Floats) -> Floats:
+    """Each row's log exposure less the mean of its neighbours', where all three are large enough."""
+    logs = np.log(np.where(exposures >= _ENOUGH_LIVES, exposures, np.nan))
+    bulges = np.full(logs.shape, np.nan)
+    bulges[1:-1] = logs[1:-1] - (logs[:-2] + logs[2:]) / 2
+    return bulges
+
+
+def _peaks(sizes: "pd.Series[float]", least: float) -> "pd.Index[int]":
+    """One wrong value makes its neighbours look half as wrong the other way, so keep local maxima alone."""
+    sizes = sizes.abs().fillna(0)
+    return sizes.index[(sizes > least) & (sizes >= sizes.rolling(3, center=True, min_periods=1).max())]
+
+
+def _neighbours(data: MortalityData) -> Iterator[tuple[str, str, str]]:
+    """A small or large birth year is no fault. Exposure is suspect where deaths do not move with it."""
+    exposures, deaths = data.exposure_values, data.death_values
+    enough = (deaths >= _ENOUGH_LIVES / 4) & (data.ages[:, None] > 1)
+    bulges = _bulges(exposures) - _bulges(np.where(enough, deaths * 4, np.nan))
+    table = pd.DataFrame(bulges, data.ages, data.years)
+    ages = _peaks(table.median(axis=1), _ODD_AGE)
+    if len(ages := ages[ages >= 20]):  # rates themselves turn sharply in youth
+        yield "warning", "odd age", f"Exposure is out of line with deaths and nearby ages at age {spans(ages)}."
+    born = (data.years - data.ages[:, None]).ravel()
+    cohorts = pd.Series(bulges.ravel()).groupby(born).agg(["median", "count", "sem"])
+    sure = (cohorts["count"] >= 5) & (cohorts["median"].abs() > 4 * cohorts["sem"])
+    if len(odd := _peaks(cohorts["median"].where(sure), _ODD_COHORT)):
+        text = f"Exposure is out of line with deaths and nearby cohorts for those born in {spans(odd)}."
+        yield "note", "odd cohort", text
+    sizes = np.nan_to_num(np.minimum(np.abs(_bulges(exposures)), np.abs(bulges)))
+    padded = np.pad(sizes, ((1, 1), (0, 0)))
+    cells = (sizes > _ODD_CELL) & (sizes >= np.maximum(padded[:-2], padded[2:])) & ~np.isin(data.ages, ages)[:, None]
+    if cells.any():
+        yield "warning", "odd cell", f"Exposure is far out of line with nearby ages: {_listed(data, cells)}."
+    if len(data.ages) > 2 and data.ages[-1] >= 60:
+        top, below = np.nansum(exposures[-1]), np.nansum(exposures[-2])
+        if top > 1.3 * below > 0:
+            text = f"Age {data.ages[-1]} has {top / below:.1f} times the exposure of the age below."
+            yield "warning", "open age", f"{text} If it is an open group, label it {data.ages[-1]}+."

@@ -1,0 +1,57 @@
+"""Any file as named grids. Its content decides how it is read, since names mislead."""
+
+import os
+from functools import partial
+from pathlib import Path
+from typing import TypeAlias
+
+from mortality_core import limits
+from mortality_core.data.grid import Grid
+from mortality_core.data.text_files import read_text
+from mortality_core.data.workbooks import Sheets, is_workbook, read_workbook
+from mortality_core.errors import MortalityError, choose
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+
+def read_bytes(path: FilePath) -> bytes:
+    try:
+        with Path(path).open("rb") as file:
+            content = file.read(limits.MAX_FILE_BYTES + 1)
+    except FileNotFoundError:
+        raise MortalityError(f"There is no file {path}. Check its name and folder.") from None
+    except OSError as error:
+        raise MortalityError(
+            f"{path} cannot be read: {error.strerror}. Check that it is a file that you may open."
+        ) from None
+    if len(content) > limits.MAX_FILE_BYTES:
+        raise MortalityError(f"{path} is over {limits.MAX_FILE_BYTES >> 20} MB. Keep only the data needed.")
+    return content
+
+
+def read_sheets(path: FilePath) -> Sheets:
+    """A workbook's sheets by name. A text file is one sheet, named after the file."""
+    name, content = Path(path).name, read_bytes(path)
+    return read_workbook(name, content) if is_workbook(content) else {name: partial(read_text, name, content)}
+
+
+def pick_sheet(path: FilePath, sheets: Sheets, named: str | None, usual: str, argument: str) -> Grid:
+    """The sheet `named`, else the one with the `usual` name, else the only one that holds anything."""
+    if named is not None:
+        return (sheets.get(named) or choose(f"sheet of {Path(path).name}", named, sheets))()
+    for name, load in sheets.items():
+        if name.strip().casefold().removesuffix("s") == usual.casefold().removesuffix("s"):
+            return load()
+    filled: list[Grid] = []
+    for load in sheets.values():
+        grid = load()
+        if any(cell is not None for row in range(len(grid.rows)) for cell in grid.row(row)):
+            filled.append(grid)
+        if len(filled) > 1:
+            raise MortalityError(
+                f"{Path(path).name} has several sheets: {', '.join(sheets)}. "
+                f"Name the one with the {usual.lower()}, using {argument}."
+            )
+    if not filled:
+        raise MortalityError(f"{Path(path).name} is empty. Choose a file with the {usual.lower()}.")
+    return filled[0]

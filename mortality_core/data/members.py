@@ -1,0 +1,170 @@
+"""A pension scheme's member list, from a file, a range or a DataFrame."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from mortality_core import limits
+from mortality_core.arrays import Flags, Floats
+from mortality_core.data import vocabulary as words
+from mortality_core.data.dates import read_dates
+from mortality_core.data.files import FilePath, pick_sheet, read_sheets
+from mortality_core.data.grid import Cell, Grid, shown
+from mortality_core.data.layouts import ROWS_SEARCHED
+from mortality_core.data.numbers import NumberReader, is_number
+from mortality_core.errors import MortalityError, plain_name
+
+_HEADINGS = {
+    "member": "member id memberid name membername ref reference memberno membernumber number no",
+    "date_of_birth": "dateofbirth dob birthdate birth born",
+    "age": "age currentage exactage",
+    "sex": "sex gender",
+    "pension": "pension annualpension pensionpa amount pensionamount annuity benefit",
+    "retirement_age": "retirementage nra npa normalretirementage normalpensionage pensionage",
+    "increase": "increase increases pensionincrease pensionincreases escalation indexation",
+    "spouse_fraction": "spousefraction spousesfraction spouse spouses spousepercent spouseproportion reversion",
+}
+_ROLES = {word: role for role, listed in _HEADINGS.items() for word in listed.split()}
+_RANGES = {
+    "age": (0, limits.MAX_AGE),
+    "pension": (0, 1e12),
+    "retirement_age": (0, 100),
+    "increase": (-0.2, 0.25),
+    "spouse_fraction": (0, 1),
+}
+_OTHER_UNIT = re.compile(r"month|week|quarter|000|thousand|million|\bpcm\b|\bp\.?m\b|\bk\b", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Members:
+    """A checked member list. Each has a date of birth or an age; a pension in payment has retirement age 0."""
+
+    names: Sequence[Cell]
+    female: Flags
+    born: Sequence[date] | None
+    numbers: dict[str, Floats]
+    notes: tuple[str, ...]
+    describe: Callable[[int], str]
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def ages_in_months(self, year: int | None) -> Floats:
+        """At the start of `year`, to the nearest month."""
+        if self.born is None:
+            return np.round(12 * self.numbers["age"])
+        if year is None:
+            raise MortalityError("Dates of birth need the year at whose start the scheme is valued. Give it.")
+        return np.round([12 * (year - born.year) - (born.month - 1) - (born.day - 1) / 30.5 for born in self.born])
+
+    def __repr__(self) -> str:
+        total = self.numbers["pension"].sum()
+        return "\n".join((f"{len(self):,} members, with pensions of {total:,.0f} a year", *self.notes))
+
+
+def read_members(path: FilePath, *, sheet: str | None = None) -> Members:
+    """Read a member list: date of birth or age, sex, pension, and any of retirement age, increase and
+    spouse's fraction."""
+    return members_from_grid(pick_sheet(path, read_sheets(path), sheet, "Members", "sheet"))
+
+
+def members_from_grid(grid: Grid) -> Members:
+    headed = (row for row in range(min(len(grid.rows), ROWS_SEARCHED)) if len(_known(grid.row(row))) > 1)
+    top = next(headed, 0)
+    header = grid.row(top) if grid.rows else []
+    columns, notes = _columns(grid.name, header)
+    rows = []
+    for row in range(top + 1, len(grid.rows)):
+        cells = {role: grid.cell(row, column) for role, column in columns.items()}
+        is_note = cells["sex"] is None and not any(map(is_number, cells.values()))
+        if not is_note and not (cells["sex"] is None and any(map(words.is_summary, grid.row(row)))):
+            rows.append(row)
+            if grid.delimiter == "," and is_number(grid.cell(row, len(header))):
+                raise MortalityError(f"{grid.where(row, len(header))} has no heading. Check for a stray comma.")
+    places = ((row, column) for role, column in columns.items() if role in _RANGES for row in rows)
+    reader = NumberReader(grid, places, percent=True)
+
+    def column(role: str) -> Sequence[Cell] | Floats:
+        if role in _RANGES:
+            about = role.replace("_", " ")
+            return np.array([reader.read(row, columns[role], about, "Correct it.") for row in rows])
+        return [grid.cell(row, columns[role]) for row in rows]
+
+    values = {role: column(role) for role in columns}
+    return _checked(grid.name, values, notes, lambda member, role: grid.where(rows[member], columns[role]))
+
+
+def as_members(members: "Members | pd.DataFrame") -> Members:
+    if isinstance(members, Members):
+        return members
+    if not isinstance(members, pd.DataFrame):
+        raise MortalityError("The members must be a DataFrame, or what read_members returns.")
+    columns, notes = _columns("The member list", list(members.columns))
+    series = {role: members.iloc[:, column] for role, column in columns.items()}
+    if not all(values.dtype.kind in "iuf" for role, values in series.items() if role in _RANGES):
+        rows = members.astype(object).where(members.notna(), None).to_numpy().tolist()
+        return members_from_grid(Grid("The member list", [list(members.columns), *rows], relative=True))
+    values: dict[str, Sequence[Cell] | Floats] = {"member": members.index.tolist()}
+    for role, column in series.items():
+        values[role] = column.to_numpy(float, na_value=np.nan) if role in _RANGES else column.tolist()
+    return _checked("The member list", values, notes, lambda member, _: f"row {members.index[member]}")
+
+
+def _known(header: Sequence[Cell]) -> dict[int, str]:
+    roles = (_ROLES.get(plain_name(re.sub(r"\(.*\)", "", str(cell)))) for cell in header)
+    return {column: role for column, role in enumerate(roles) if role}
+
+
+def _columns(name: str, header: Sequence[Cell]) -> tuple[dict[str, int], list[str]]:
+    known, columns = _known(header), dict[str, int]()
+    for column, role in known.items():
+        if columns.setdefault(role, column) != column and role != "member":
+            raise MortalityError(f"{name} has both {header[columns[role]]} and {header[column]}. Keep one.")
+    if not {"sex", "pension"} <= set(columns) or not {"age", "date_of_birth"} & set(columns):
+        raise MortalityError(
+            f"{name} needs columns headed Sex, Pension, and Date of birth or Age. It may also have Member, "
+            "Retirement age, Increase and Spouse's fraction."
+        )
+    if _OTHER_UNIT.search(str(header[columns["pension"]])):
+        raise MortalityError(f"{name} has {shown(header[columns['pension']])}. Give pensions in full, for a year.")
+    unused = [str(cell) for column, cell in enumerate(header) if cell is not None and column not in known]
+    if "date_of_birth" in columns and "age" in columns:
+        unused.append(str(header[columns.pop("age")]))
+    return columns, [f"{name} has columns that are not used: {', '.join(unused)}."] * bool(unused)
+
+
+def _checked(
+    name: str, values: dict[str, Sequence[Cell] | Floats], notes: list[str], where: Callable[[int, str], str]
+) -> Members:
+    count = len(values["sex"])
+    if not 0 < count <= limits.MAX_MEMBERS:
+        raise MortalityError(f"{name} has {count:,} members. It needs from 1 to {limits.MAX_MEMBERS:,}.")
+    names = list(values.get("member", range(1, count + 1)))
+
+    def describe(member: int, role: str = "sex") -> str:
+        return f"Member {shown(names[member])} ({where(member, role)})"
+
+    sexes = {cell: words.SEXES.get(plain_name(cell)) for cell in set(values["sex"])}
+    for member, cell in enumerate(values["sex"]):
+        if sexes.get(cell) not in ("male", "female"):
+            raise MortalityError(f"{describe(member)}: the sex is {shown(cell)}. Write M or F.")
+    numbers = {}
+    for role, (low, high) in _RANGES.items():
+        column, about = np.array(values.get(role, np.zeros(count)), float), role.replace("_", " ")
+        blank = np.isnan(column)
+        for member in np.flatnonzero((column < low) | (column > high) | (blank & (role in ("age", "pension"))))[:1]:
+            remedy = "Write 3% as 3% or 0.03." if high <= 1 else "Correct it."
+            fault = "missing" if blank[member] else f"{column[member]:g}, outside {low:g} to {high:g}"
+            raise MortalityError(f"{describe(member, role)}: the {about} is {fault}. {remedy}")
+        if blank.any() and role != "retirement_age":
+            notes.append(f"The {about} is blank for {blank.sum():,} of the members, and is taken to be none.")
+        numbers[role] = np.where(blank, 0, column)
+    born = None
+    if "date_of_birth" in values:
+        born = read_dates(list(values["date_of_birth"]), lambda row: describe(row, "date_of_birth") + ": the date")
+    female = np.array([sexes[cell] == "female" for cell in values["sex"]])
+    return Members(names, female, born, numbers, tuple(notes), describe)

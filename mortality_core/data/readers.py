@@ -1,0 +1,108 @@
+"""Deaths and exposures from files, sheets and ranges."""
+
+import re
+
+from mortality_core.arrays import spans
+from mortality_core.data.files import FilePath, pick_sheet, read_sheets
+from mortality_core.data.grid import Grid
+from mortality_core.data.layouts import find_layout
+from mortality_core.data.mortality_data import MortalityData
+from mortality_core.data.tables import GridTable, read_cells
+from mortality_core.errors import MortalityError
+
+# Titles of the Human Mortality Database, whose files of every kind share one layout.
+_OTHER_KINDS = {
+    r"\(cohort \d+x\d+\)|lexis triangle": "is by year of birth. Use the file by calendar year (period 1x1).",
+    r"death rates \(period|life tables \(period": "holds rates. Use the counts of deaths and exposures.",
+    r"population size \(": "holds 1 January populations, which are not exposures. Use the Exposures file.",
+}
+_KINDS = {"deaths": r"deaths \(period", "exposures": r"exposure to risk \(period"}
+_ORDER = "Give two files: the deaths first, then the exposures."
+
+
+def read_data(
+    path: FilePath,
+    exposures_path: FilePath | None = None,
+    *,
+    sex: str | None = None,
+    deaths_sheet: str | None = None,
+    exposures_sheet: str | None = None,
+    exposure_type: str | None = None,
+) -> MortalityData:
+    """Read deaths and exposures from one file that holds both, or from a file for each.
+
+    A file may be text or a workbook, and its table long or wide. Exposures are central unless
+    `exposure_type` or their heading says `initial`. What was left out is in the result's `notes`.
+    """
+    sheets = read_sheets(path)
+    deaths = pick_sheet(path, sheets, deaths_sheet, "Deaths", "deaths_sheet")
+    if exposures_path is None and len(sheets) == 1 and exposures_sheet is None:
+        return data_from_grids(deaths, deaths, sex=sex, exposure_type=exposure_type)
+    if exposures_path is not None:
+        path, sheets = exposures_path, read_sheets(exposures_path)
+    exposures = pick_sheet(path, sheets, exposures_sheet, "Exposures", "exposures_sheet")
+    return data_from_grids(deaths, exposures, sex=sex, exposure_type=exposure_type)
+
+
+def data_from_grids(
+    deaths_grid: Grid,
+    exposures_grid: Grid,
+    *,
+    sex: str | None = None,
+    exposure_type: str | None = None,
+    same_years: bool = False,
+) -> MortalityData:
+    """Unless `same_years` is asked for, the years that both tables have are kept, with a note."""
+    deaths, exposures = _counts(deaths_grid, "deaths", sex), _counts(exposures_grid, "exposures", sex)
+    if deaths_grid == exposures_grid and deaths.layout.entries == exposures.layout.entries:
+        raise MortalityError(
+            f"{deaths_grid.name} holds one table, but deaths and exposures are both needed. "
+            "Give the exposures in a file or sheet of their own."
+        )
+    notes = deaths.layout.notes + exposures.layout.notes
+    if sex is not None:
+        unsexed = (table.grid.name for table in (deaths, exposures) if not table.layout.by_sex)
+        notes += [f"{name} does not say which sex it holds; it is taken to be {sex}." for name in unsexed]
+    top = min((table.open_age for table in (deaths, exposures) if table.open_age is not None), default=None)
+    if top is not None:
+        notes.append(f"The open age group {top}+ is left out.")
+    ages = _shared(deaths, exposures, "age", top, strict=True)
+    years = _shared(deaths, exposures, "year", None, strict=same_years)
+    if len(years) < max(len(deaths.values.columns), len(exposures.values.columns)):
+        notes.append(
+            f"Deaths cover {spans(deaths.values.columns)} and exposures {spans(exposures.values.columns)}; "
+            f"only {spans(years)} is kept."
+        )
+    if exposures.layout.role == "initial exposures":
+        if exposure_type == "central":
+            raise MortalityError(f"{exposures_grid.name} holds initial exposures. Set exposure_type to that.")
+        exposure_type = "initial"
+    return MortalityData(
+        deaths.values.loc[ages, years],
+        exposures.values.loc[ages, years],
+        exposure_type=exposure_type or "central",
+        notes=dict.fromkeys(notes),
+    )
+
+
+def _counts(grid: Grid, what: str, sex: str | None) -> GridTable:
+    other = next(kind for kind in _KINDS if kind != what)
+    for pattern, verdict in (_OTHER_KINDS | {_KINDS[other]: f"holds {other}, not {what}. {_ORDER}"}).items():
+        if re.search(pattern, grid.title):
+            raise MortalityError(f"By its title, {grid.name} {verdict}")
+    return read_cells(grid, find_layout(grid, (what, f"initial {what}", "value"), sex), what)
+
+
+def _shared(deaths: GridTable, exposures: GridTable, what: str, top: int | None, *, strict: bool) -> list[int]:
+    ours, theirs = (
+        {int(label) for label in table.values.axes[what == "year"] if top is None or label < top}
+        for table in (deaths, exposures)
+    )
+    if ours != theirs and (strict or not ours & theirs):
+        odd = min(ours ^ theirs)
+        has, lacks = (deaths, exposures) if odd in ours else (exposures, deaths)
+        raise MortalityError(
+            f"{has.where(odd)} has {what} {odd}, which {lacks.grid.name} lacks. Deaths have {spans(ours)} "
+            f"and exposures {spans(theirs)}; give both the same {what}s."
+        )
+    return sorted(ours & theirs)

@@ -1,0 +1,104 @@
+"""The words that people use for headings, ages, years and sexes."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from mortality_core import limits
+from mortality_core.data.grid import Cell
+from mortality_core.errors import plain_name
+
+_HEADINGS = {
+    "age": "age ages x agex agelastbirthday agelast attainedage singleyearages singleyearofage ageyears",
+    "year": "year years yr t period calendaryear yearofdeath time",
+    "sex": "sex gender",
+    "deaths": "deaths death d dx dxt numberofdeaths deathcount deathcounts actualdeaths",
+    "exposures": "exposures exposure e ex ext ec l exposedtorisk exposuretorisk etr centralexposure "
+    "centralexposures centralexposedtorisk personyears pyrs py population populations pop midyearpopulation",
+    "initial exposures": "initialexposure initialexposures initialexposedtorisk",
+    "value": "value values count counts number n",
+    "q": "q qx qxt probabilityofdeath",
+    "m": "m mx mxt mu mux deathrate deathrates cruderate",
+    "rates": "rate rates mortalityrate improvement improvements",
+    "open": "openinterval",
+}
+_ROLES = {word: role for role, words in _HEADINGS.items() for word in words.split()}
+
+_SEX_WORDS = {
+    "male": "male males m men man",
+    "female": "female females f women woman",
+    "total": "total both all persons bothsexes",
+}
+SEXES = {word: sex for sex, words in _SEX_WORDS.items() for word in words.split()}
+
+_WHOLE = r"(\d{1,4})(?:[.,]0+)?"
+_YEAR = re.compile(rf"(?:x|y|year ?)?{_WHOLE}")
+_AGE = re.compile(
+    rf"(?P<from>>=? ?|≥ ?|over )?(?:x|age[d ]? ?)?{_WHOLE}(?: ?(?:years?|yrs?))?"
+    r"(?P<up> ?\+| ?plus| ?(?:and|&|or) ?(?:over|above|older|more))?(?: years?)?"
+)
+_INFANT = re.compile(r"(< ?|under )1( years?)?")
+_GROUP = re.compile(r"\d{1,4} ?(-|–|to) ?\d{1,4}( years?)?")
+_SUMMARY = re.compile(r"(grand |sub)?totals?\b.*|.*\btotal|all( ages| years)?|sum|average|mean")
+_UNKNOWN = {"unknown", "unk", "notstated", "ns"}
+
+
+@dataclass(frozen=True)
+class Label:
+    """An age or a year. An open age such as 110+ stands for that age and all above it."""
+
+    value: int
+    is_open: bool = False
+
+
+def heading(cell: Cell) -> str | None:
+    """What a column with this heading holds. A unit in brackets is ignored, unless it is a multiple."""
+    return _ROLES.get(plain_name(re.sub(r"\((?!.*(\d|thousand|million)).*\)", "", str(cell), flags=re.I)))
+
+
+def counts_heading(cell: Cell) -> tuple[str, str | None] | None:
+    """The role and the sex in a heading such as `Deaths`, `Female` or `exposure_m`."""
+    if not isinstance(cell, str):
+        return None
+    if plain_name(cell) in SEXES:
+        return "value", SEXES[plain_name(cell)]
+    if role := heading(cell):
+        return role, None
+    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell).casefold())
+    for word, rest in [(words[0], words[1:]), (words[-1], words[:-1])] if words else []:
+        if word in SEXES and (role := heading("".join(rest))):
+            return role, SEXES[word]
+    return None
+
+
+def _text(cell: Cell) -> str:
+    return " ".join(str(cell).casefold().split())
+
+
+@lru_cache(maxsize=4096, typed=True)
+def as_age(cell: Cell) -> Label | None:
+    if _INFANT.fullmatch(_text(cell)):
+        return Label(0)
+    match = _AGE.fullmatch(_text(cell))
+    if not match or int(match[2]) > limits.MAX_AGE:
+        return None
+    above = (match["from"] or "").strip() in (">", "over")
+    return Label(int(match[2]) + above, bool(match["from"] or match["up"]))
+
+
+@lru_cache(maxsize=4096, typed=True)
+def as_year(cell: Cell) -> Label | None:
+    match = _YEAR.fullmatch(re.sub(r"^([12])[,. ](\d{3})$", r"\1\2", _text(cell)))
+    return Label(int(match[1])) if match and limits.FIRST_YEAR <= int(match[1]) <= limits.LAST_YEAR else None
+
+
+def is_group(cell: Cell) -> bool:
+    return bool(_GROUP.fullmatch(_text(cell)))
+
+
+def is_summary(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_SUMMARY.fullmatch(_text(cell).rstrip(":")))
+
+
+def is_unknown(cell: Cell) -> bool:
+    return plain_name(cell) in _UNKNOWN

@@ -1,0 +1,69 @@
+"""The one error and the one warning that users meet, and the checks on arguments that raise them."""
+
+import math
+import warnings
+from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager
+from difflib import get_close_matches
+from numbers import Real
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+class MortalityError(ValueError):
+    """Bad input. The message says what is wrong, where, and what to do."""
+
+
+class MortalityWarning(UserWarning):
+    """A result was computed, but should not be used without reading this."""
+
+
+def warn(messages: Iterable[str]) -> None:
+    """Raise a result's warnings at the line that called the public function."""
+    for message in messages:
+        warnings.warn(message, MortalityWarning, stacklevel=3)
+
+
+def quietly() -> AbstractContextManager[None]:
+    """For callers that show a result's `warnings` themselves."""
+    return warnings.catch_warnings(action="ignore", category=MortalityWarning)
+
+
+def plain_name(name: object) -> str:
+    """A name without case, spaces or punctuation, so that `Reduced Plat` finds `reduced_plat`."""
+    return "".join(filter(str.isalnum, str(name).casefold()))
+
+
+def choose(what: str, name: object, choices: Mapping[str, T], listed: Iterable[str] | None = None) -> T:
+    """Look `name` up in `choices`. A wrong name is answered with the nearest right one and with `listed`."""
+    spelling = {plain_name(choice): choice for choice in choices}
+    if plain_name(name) in spelling:
+        return choices[spelling[plain_name(name)]]
+    near = get_close_matches(plain_name(name), spelling, n=1)
+    hint = f" Did you mean {spelling[near[0]]}?" if near else ""
+    raise MortalityError(f"Unknown {what} '{name}'.{hint} Choose from: {', '.join(listed or choices)}.")
+
+
+def one_of(what: str, name: object, choices: Iterable[str]) -> str:
+    """The proper spelling of `name` among `choices`."""
+    return choose(what, name, {choice: choice for choice in choices})
+
+
+def whole_number(what: str, value: object, low: int, high: int) -> int:
+    """`value` as an integer from `low` to `high`, both included."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number = float(value)
+        if number.is_integer() and low <= number <= high:
+            return int(number)
+    raise MortalityError(f"{what} must be a whole number from {low} to {high}, not {value}.")
+
+
+def real_number(what: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
+    """`value` as a finite number from `low` to `high`, both included."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number = float(value)
+        if math.isfinite(number) and low <= number <= high:
+            return number
+    bounds = f" from {low:g} to {high:g}" if math.isfinite(high) else f" of {low:g} or more" * (low > -math.inf)
+    raise MortalityError(f"{what} must be a number{bounds}, not {value}.")

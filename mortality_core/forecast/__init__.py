@@ -1,0 +1,1 @@
+"""Index processes, projection, simulation, bootstraps and backtests."""

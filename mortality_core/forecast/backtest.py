@@ -1,0 +1,74 @@
+"""Refits on earlier windows, and compares the forecasts with what then happened."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mortality_core.errors import MortalityError, quietly, real_number, warn, whole_number
+from mortality_core.forecast.projection import simulate
+from mortality_core.forecast.results import Simulation
+from mortality_core.models.results import Fit
+
+_LEAST_YEARS = 10
+
+
+def backtest(
+    fits: Fit | Iterable[Fit],
+    years: int = 10,
+    *,
+    level: float = 0.9,
+    paths: int = 1000,
+    seed: int = 1,
+    **options: Any,
+) -> pd.DataFrame:
+    """Refit to the data up to each of the `years` before the last, and forecast the rest.
+
+    By model and horizon, the table gives the number of `windows` that converged, the median forecast's
+    `bias` and `error` (signed and absolute error in deaths, as a share of actual deaths), and the `coverage`
+    of the `level` interval for each cell's deaths, Poisson noise included. `options` are those of `simulate`.
+    """
+    tail = (1 - real_number("level", level, 0.01, 0.999)) / 2
+    years = whole_number("The years of a backtest", years, 1, 100)
+    rows, warnings = list[tuple[object, ...]](), []
+    for fit in [fits] if isinstance(fits, Fit) else fits:
+        first, last = int(fit.data.years[0]), int(fit.data.years[-1])
+        if len(fit.data.years) < years + _LEAST_YEARS:
+            raise MortalityError(
+                f"A backtest of {years} years needs {years + _LEAST_YEARS} years of data. Test fewer years."
+            )
+        for end in range(last - years, last):
+            earlier = fit.estimator.refit(fit.data.select(years=(first, end)))
+            if not earlier.converged:
+                warnings.append(f"{fit.name} did not converge on {first}-{end}, so its backtest leaves that out.")
+                continue
+            with quietly():
+                forecast = simulate(earlier, last - end, paths, seed, **options)
+            rows += _scores(fit, forecast, tail, np.random.default_rng([seed, end]))
+    if not rows:
+        raise MortalityError("No window of the backtest gave a forecast to test. Use simpler models, or more years.")
+    warn(warnings)
+    columns = ["model", "horizon", "windows", "cells", "covered", "actual", "excess", "missed"]
+    sums = pd.DataFrame(rows, columns=columns).groupby(["model", "horizon"]).sum()
+    return sums[["windows"]].assign(
+        bias=sums["excess"] / sums["actual"],
+        error=sums["missed"] / sums["actual"],
+        coverage=sums["covered"] / sums["cells"],
+    )
+
+
+def _scores(fit: Fit, forecast: Simulation, tail: float, noise: np.random.Generator) -> Iterator[tuple[object, ...]]:
+    exposures = fit.data.exposure_as("central")
+    for horizon, year in enumerate(forecast.years, start=1):
+        column = year - fit.data.years[0]
+        if not fit.cells.used[:, column].any():
+            continue  # an excluded year is no test
+        known = (exposures[:, column] > 0) & ~np.isnan(fit.data.death_values[:, column])
+        actual = fit.data.death_values[known, column]
+        m = fit.likelihood.link.m(forecast.predictor(forecast.ages[known], np.full(known.sum(), year)))
+        expected = np.minimum(m, 10) * exposures[known, column, None]
+        lower, upper = np.quantile(noise.poisson(expected), (tail, 1 - tail), axis=1)
+        excess = np.median(expected, axis=1) - actual
+        covered = np.sum((lower <= actual) & (actual <= upper))
+        yield fit.label, horizon, 1, len(actual), covered, actual.sum(), excess.sum(), np.abs(excess).sum()

@@ -1,0 +1,94 @@
+"""The checks of Cairns et al. (2011) on a forecast: is it plausible, and is it robust to the window?"""
+
+from typing import Any
+
+import numpy as np
+
+from mortality_core.arrays import Floats, spans
+from mortality_core.errors import MortalityError, whole_number
+from mortality_core.forecast.projection import simulate
+from mortality_core.forecast.results import Simulation, typical_ages
+from mortality_core.models.results import Fit
+
+_NARROWING = 0.75  # the width of the fan at high ages, as a share of that at low ages
+_UPTURN = 0.10
+_FIRST_ADULT_AGE = 40  # below it, mortality need not rise with age
+_PATHS_USED = slice(4000)
+
+
+def plausibility(paths: Simulation) -> list[str]:
+    """What is implausible about a forecast, in plain words. An empty list means that no check objects."""
+    if not isinstance(paths, Simulation):
+        raise MortalityError("Plausibility is judged on simulated paths, such as `simulate` returns.")
+    flags = (*_narrowing(paths), *_central_path(paths), *_spreading(paths))
+    return [f"{paths.fit.label}: {flag}" for flag in flags]
+
+
+def _log_m(paths: Simulation, year: int) -> Floats:
+    predictor = paths.predictor(paths.ages, np.full(len(paths.ages), year), _PATHS_USED)
+    return np.log(np.maximum(paths.fit.likelihood.link.m(predictor), 1e-300))
+
+
+def _narrowing(paths: Simulation) -> list[str]:
+    """Appendix B. Volatility is that of yearly changes in log m, averaged over five ages against noise."""
+    ages = typical_ages(paths.ages)
+    low, high = (np.abs(paths.ages - age) <= 2 for age in (ages[0], ages[-1]))
+    crude = paths.fit.data.crude_m.where(paths.fit.cells.used)
+    volatility = crude.where(crude > 0).apply(np.log).diff(axis=1).std(axis=1)
+    widths = _log_m(paths, paths.years[-1]).std(axis=1)
+    if not widths[low].any():
+        return []
+    fan, history = widths[high].mean() / widths[low].mean(), volatility[high].mean() / volatility[low].mean()
+    if not fan < _NARROWING * min(history, 1):
+        return []
+    return [
+        f"its fans narrow with age. At {ages[-1]} they are {fan:.0%} as wide as at {ages[0]}, while historical "
+        f"volatility is {history:.0%} as great. It may understate the risk at high ages."
+    ]
+
+
+def _central_path(paths: Simulation) -> list[str]:
+    years = np.unique(np.linspace(paths.years[0], paths.years[-1], 7).astype(int))
+    medians = np.column_stack([np.median(_log_m(paths, year), axis=1) for year in years])
+    flags = []
+    rises = np.expm1(medians[:, -1] - medians.min(axis=1))
+    if (rises > _UPTURN).any():
+        flags.append(
+            f"its central mortality turns upward at the ages {spans(paths.ages[rises > _UPTURN])}, "
+            f"by up to {rises.max():.0%} by {years[-1]}."
+        )
+    falls = (medians[5:] <= medians[:-5]) & (paths.ages[:-5, None] >= _FIRST_ADULT_AGE)
+    for column, row in np.argwhere(falls.T)[:1]:
+        flags.append(
+            f"its central mortality stops rising with age: by {years[column]} it is no higher at "
+            f"{paths.ages[row + 5]} than at {paths.ages[row]}."
+        )
+    return flags
+
+
+def _spreading(paths: Simulation) -> list[str]:
+    process = paths.processes.get("cohort_index")
+    if process is None or process.order.d == 0:
+        return []
+    times = np.ptp(paths.fan("cohort_index").to_numpy()[-1]) / max(np.ptp(process.values), 1e-300)
+    return [
+        f"its cohort fan spreads without limit under {process.order}. For those born in {paths.cohorts[-1]}, "
+        f"the 90% band is {times:.1f} times the whole range of the fitted cohort index."
+    ]
+
+
+def forecast_scenarios(fit: Fit, years: int = 24, cohorts: int = 45, **options: Any) -> dict[str, Simulation]:
+    """Three simulations, which agree if the model is robust. `options` are those of `simulate`.
+
+    1 uses all the data. 2 fits the index processes to the last `years` and `cohorts` alone.
+    3 refits the model to the last `years` alone.
+    """
+    last = int(fit.data.years[-1])
+    years = whole_number("The scenarios' recent years", years, 5, len(fit.data.years) - 1)
+    everything = options | {"period_lookback": None, "cohort_lookback": None}
+    recent = fit.estimator.refit(fit.data.select(years=(last - years + 1, last)))
+    return {
+        "1: all data": simulate(fit, **everything),
+        "2: recent indexes": simulate(fit, **options | {"period_lookback": years, "cohort_lookback": cohorts}),
+        "3: recent data": simulate(recent, **everything),
+    }

@@ -1,0 +1,171 @@
+"""ARIMA processes for an index, by exact maximum likelihood. A random walk with drift is ARIMA(0,1,0).
+
+An index is short, so its likelihood and its forecast come straight from a dense Gaussian covariance.
+That allows for gaps, such as excluded years, and is quick enough to refit in a bootstrap.
+"""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import lapack, solve_triangular, toeplitz
+
+from mortality_core.arrays import Floats, Ints
+from mortality_core.errors import MortalityError
+from mortality_core.models.spec import Arima
+
+RANDOM_WALK = Arima(0, 1, 0, drift=True)
+_EDGE = 0.9999  # of a partial autocorrelation; at 1 the process would not be stationary, or not invertible
+_SPARE_VALUES = 3
+_FAILED = 1e12
+
+
+@dataclass(frozen=True, eq=False)
+class IndexForecast:
+    """A path is `mean + shocks @ ε + trend_shocks @ ε′`, with independent standard normal ε and ε′.
+
+    `shocks` is lower triangular. `trend_shocks` is what the error in the estimated mean or drift adds.
+    """
+
+    mean: Floats
+    shocks: Floats
+    trend_shocks: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Process:
+    """A process fitted to `values`, which stand at the whole-number `times`.
+
+    `trend` holds the mean and the drift, as present, and `innovations` the residuals in units of `sigma`.
+    """
+
+    order: Arima
+    times: Ints
+    values: Floats
+    ar: Floats
+    ma: Floats
+    trend: Floats
+    sigma: float
+    innovations: Floats
+    bic: float
+
+    @property
+    def drift(self) -> float:
+        return float(self.trend[-1]) if self.order.drift else 0.0
+
+    def forecast(self, steps: int) -> IndexForecast:
+        """The distribution of the next `steps` values after the last one."""
+        known = len(self.times) - self.order.d
+        contrasts = _Contrasts(self.order, np.r_[self.times, self.times[-1] + np.arange(1, steps + 1)])
+        lower = contrasts.cholesky(self.ar, self.ma)
+        regressors = solve_triangular(lower[:known, :known], contrasts.regressors[:known], lower=True)
+        past, future = np.hsplit(contrasts.differences[known:], [len(self.times)])
+        mean = contrasts.regressors[known:] @ self.trend + lower[known:, :known] @ self.innovations * self.sigma
+        sensitivity = contrasts.regressors[known:] - lower[known:, :known] @ regressors
+        error = np.linalg.cholesky(np.linalg.inv(regressors.T @ regressors))
+        columns = np.column_stack([mean - past @ self.values, lower[known:, known:], sensitivity @ error])
+        levels = solve_triangular(future, columns, lower=True)
+        return IndexForecast(levels[:, 0], *np.hsplit(self.sigma * levels[:, 1:], [steps]))
+
+
+class _Contrasts:
+    """The d-th differences of an index at given times, as sums of the stationary ARMA series under it."""
+
+    def __init__(self, order: Arima, times: Ints) -> None:
+        elapsed, span = times - times[0], int(times[-1] - times[0]) + 1
+        self.differences, sums = np.eye(len(times)), np.eye(span)
+        for lag in range(1, order.d + 1):
+            self.differences = np.diff(self.differences, axis=0) * (lag / (elapsed[lag:] - elapsed[:-lag]))[:, None]
+            sums = sums.cumsum(axis=0)
+        self.regressors = self.differences @ elapsed[:, None] ** np.arange(order.d, 1 + order.drift)
+        self._sums = self.differences @ sums[elapsed] if len(times) < span else None
+        self._lags = toeplitz(np.arange(span if len(times) < span else len(self.differences)))
+
+    def cholesky(self, ar: Floats, ma: Floats) -> Floats:
+        covariance = _autocovariances(ar, ma, len(self._lags))[self._lags]
+        if self._sums is not None:
+            covariance = self._sums @ covariance @ self._sums.T
+        return np.linalg.cholesky(covariance)
+
+
+def _autocovariances(ar: Floats, ma: Floats, count: int) -> Floats:
+    """Of an ARMA process with unit shocks: Yule and Walker's equations for its AR part, then the MA filter."""
+    first, size = len(ar) + 1, count + len(ar) + len(ma) + 1
+    equations, rows = np.eye(size), np.arange(size)
+    for lag, coefficient in enumerate(ar, start=1):
+        equations[rows, np.abs(rows - lag)] -= coefficient
+    start = np.linalg.solve(equations[:first, :first], np.eye(first)[0])
+    rest = lapack.dtrtrs(equations[first:, first:], -equations[first:, :first] @ start, lower=True)[0]
+    pure, weights = np.concatenate([start, rest]), np.append(1, ma)
+    both_ways = np.concatenate([pure[len(ma) : 0 : -1], pure])
+    return np.convolve(both_ways, np.convolve(weights, weights[::-1]), "valid")[:count]
+
+
+def _coefficients(partial_autocorrelations: Floats) -> Floats:
+    """Durbin and Levinson's recursion. Any values between −1 and 1 give a stationary process."""
+    coefficients = np.zeros(0)
+    for value in partial_autocorrelations:
+        coefficients = np.append(coefficients - value * coefficients[::-1], value)
+    return coefficients
+
+
+def fit_process(name: str, times: Ints, values: Floats, order: Arima) -> Process:
+    """Fit `order` to the index called `name`. σ² is corrected for the mean and the drift."""
+    count = order.p + order.q + max(1 - order.d + order.drift, 0)
+    needed = order.d + count + order.p + order.q + _SPARE_VALUES
+    if len(times) < needed:
+        raise MortalityError(
+            f"The {name} has {len(times)} values, and {order} needs at least {needed}. "
+            "Use more years, or a simpler process."
+        )
+    contrasts = _Contrasts(order, times)
+    columns = np.column_stack([contrasts.regressors, contrasts.differences @ values])
+
+    def fitted(free: Floats) -> tuple[float, Process]:
+        partial = _EDGE * np.tanh(free)
+        ar, ma = _coefficients(partial[: order.p]), -_coefficients(partial[order.p :])
+        lower = contrasts.cholesky(ar, ma)
+        white = lapack.dtrtrs(lower, columns, lower=True)[0]
+        trend = np.linalg.solve(white[:, :-1].T @ white[:, :-1], white[:, :-1].T @ white[:, -1])
+        residuals = white[:, -1] - white[:, :-1] @ trend
+        squares = max(float(residuals @ residuals), 1e-200)
+        variances = squares / len(white) * (lower.diagonal() / contrasts.differences.diagonal(order.d)) ** 2
+        costs = np.log(2 * np.pi * variances) + residuals**2 * len(white) / squares
+        # BIC takes the first two values as given, whatever d is, so that all orders describe the same data.
+        bic = costs[2 - order.d :].sum() + (count + 1) * np.log(len(times) - 2)
+        sigma = np.sqrt(squares / (len(white) - len(trend)))
+        return costs.sum(), Process(order, times, values, ar, ma, trend, sigma, residuals / sigma, bic)
+
+    def cost(free: Floats) -> float:
+        try:
+            return fitted(free)[0]
+        except np.linalg.LinAlgError:
+            return _FAILED
+
+    if not order.p + order.q:
+        return fitted(np.zeros(0))[1]
+    from scipy import optimize
+
+    if order.p + order.q == 1:
+        single = optimize.minimize_scalar(lambda x: cost(np.array([x])), bounds=(-6, 6), method="bounded")
+        best, success = np.array([single.x]), bool(single.success)
+    else:
+        found = optimize.minimize(cost, np.zeros(order.p + order.q), method="BFGS", options={"gtol": 1e-3})
+        best, success = found.x, bool(np.abs(found.jac).max() < 0.1)
+    if not success or cost(best) >= _FAILED:
+        raise MortalityError(f"{order} could not be fitted to the {name}. Choose a simpler process.")
+    return fitted(best)[1]
+
+
+def rank_processes(name: str, times: Ints, values: Floats) -> pd.DataFrame:
+    """Every order with p and q up to 4 and d up to 2, best BIC first. Those that fail say why."""
+    rows = []
+    for p, d, q in product(range(5), range(3), range(5)):
+        order = Arima.read((p, d, q))
+        try:
+            rows.append((str(order), p, d, q, fit_process(name, times, values, order).bic, ""))
+        except MortalityError as error:
+            rows.append((str(order), p, d, q, np.nan, str(error)))
+    table = pd.DataFrame(rows, columns=["process", "p", "d", "q", "bic", "note"])
+    return table.set_index("process").sort_values("bic", kind="stable")

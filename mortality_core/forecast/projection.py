@@ -1,0 +1,180 @@
+"""Projects and simulates a fitted model."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from mortality_core import limits
+from mortality_core.arrays import Floats, spans
+from mortality_core.errors import MortalityError, one_of, plain_name, warn, whole_number
+from mortality_core.forecast.bootstrap import Bootstrap
+from mortality_core.forecast.dynamics import Dynamics, Rules, Shocks, known_values
+from mortality_core.forecast.processes import RANDOM_WALK, rank_processes
+from mortality_core.forecast.results import AgeTerms, Projection, Simulation
+from mortality_core.forecast.shock_years import shock_warnings
+from mortality_core.models.results import Fit
+from mortality_core.models.spec import Arima
+from mortality_core.threads import one_thread
+
+Order: TypeAlias = tuple[int, int, int] | str | Arima
+
+
+def project(
+    fit: Fit,
+    horizon: int = 60,
+    *,
+    cohort_process: Order | None = None,
+    period_process: Order | None = None,
+    period_lookback: int | None = None,
+    cohort_lookback: int | None = None,
+    start: str = "fitted",
+) -> Projection:
+    """The central projection for `horizon` years after the data.
+
+    Period indexes follow a random walk with drift, and the cohort index the model's own process, unless an
+    ARIMA order is given; `cohort_process="best"` takes the lowest BIC. The look-backs fit those processes to
+    the latest years and cohorts alone. `start="observed"` starts from the last year's crude rates.
+    """
+    rules = _rules(fit, cohort_process, period_process, period_lookback, cohort_lookback)
+    result = Projection(**_paths(fit, None, rules, horizon, start, 1, None))
+    warn(result.warnings)
+    return result
+
+
+def simulate(
+    fit: Fit | Bootstrap,
+    horizon: int = 60,
+    paths: int = 10_000,
+    seed: int = 1,
+    *,
+    cohort_process: Order | None = None,
+    period_process: Order | None = None,
+    period_lookback: int | None = None,
+    cohort_lookback: int | None = None,
+    start: str = "fitted",
+    drift_uncertainty: bool = False,
+) -> Simulation:
+    """Seeded paths, with the options of `project`.
+
+    A Bootstrap in place of the fit shares the paths among its samples of the parameters.
+    `drift_uncertainty` gives each path its own drifts, drawn from their sampling distribution.
+    """
+    fit, samples = (fit.fit, fit) if isinstance(fit, Bootstrap) else (fit, None)
+    rules = _rules(fit, cohort_process, period_process, period_lookback, cohort_lookback)
+    paths, seed = whole_number("paths", paths, 2, limits.MAX_PATHS), whole_number("seed", seed, 0, 2**32 - 1)
+    period, cohort, trend = np.random.default_rng(seed).spawn(3)
+    shocks = Shocks(period, cohort, trend if drift_uncertainty else None)
+    result = Simulation(**_paths(fit, samples, rules, horizon, start, paths, shocks), seed=seed)
+    warn(result.warnings)
+    return result
+
+
+@one_thread
+def cohort_processes(fit: Fit, cohort_lookback: int | None = None) -> pd.DataFrame:
+    """ARIMA orders for the cohort index, with p and q up to 4 and d up to 2, ranked by BIC."""
+    if fit.cohort_process is None:
+        raise MortalityError(f"{fit.name} has no cohort process. Use a model such as M3 or M7.")
+    known = known_values(fit.terms.labels["cohort"], fit.terms.values["cohort_index"], cohort_lookback)
+    return rank_processes(f"cohort index of {fit.name}", *known)
+
+
+def _rules(fit: Fit, cohort: Order | None, period: Order | None, years: int | None, cohorts: int | None) -> Rules:
+    if not isinstance(fit, Fit):
+        raise MortalityError("A forecast needs a fitted model, such as `fit` returns.")
+    years = None if years is None else whole_number("period_lookback", years, 2, 1000)
+    cohorts = None if cohorts is None else whole_number("cohort_lookback", cohorts, 2, 1000)
+    if plain_name(cohort) == "best" and fit.cohort_process:
+        cohort = cohort_processes(fit, cohorts).index[0]
+    asked = None if cohort is None or plain_name(cohort) == "best" else Arima.read(cohort)
+    # As with pivot_age, one set of options serves a list of models: one without a cohort process ignores it.
+    process = fit.cohort_process and (asked or fit.cohort_process)
+    return Rules(RANDOM_WALK if period is None else Arima.read(period), process, years, cohorts)
+
+
+@one_thread
+def _paths(
+    fit: Fit, samples: Bootstrap | None, rules: Rules, horizon: int, start: str, paths: int, shocks: Shocks | None
+) -> dict[str, Any]:
+    """The fields of a Forecast."""
+    horizon = whole_number("horizon", horizon, 1, limits.MAX_HORIZON)
+    observed = one_of("start", start, ("fitted", "observed")) == "observed"
+    ages, years = fit.data.ages, fit.data.years[-1] + np.arange(1, horizon + 1)
+    cohorts = np.arange(years[0] - ages[-1], years[-1] - ages[0] + 1)
+    has_cohort, count = "cohort_index" in fit.terms.values, len(fit.terms.indexes)
+    if paths * (count * horizon + has_cohort * len(cohorts)) > limits.MAX_SIMULATED_VALUES:
+        raise MortalityError(
+            f"{paths:,} paths over {horizon} years would need over {limits.MAX_SIMULATED_VALUES * 8 // 10**6} MB. "
+            "Use fewer paths, or a shorter horizon."
+        )
+    own = Dynamics(fit.name, fit.terms, rules)
+    every = [Dynamics(fit.name, terms, rules) for terms in samples.terms[:paths]] if samples else [own]
+    edges = np.linspace(0, paths, len(every) + 1).round().astype(int)
+    period = np.empty((count, horizon, paths))
+    cohort = np.empty((len(cohorts), paths)) if has_cohort else None
+    for dynamics, first, end in zip(every, edges, edges[1:], strict=False):
+        dynamics.period_paths(period[:, :, first:end], shocks)
+        if cohort is not None:
+            dynamics.cohort_paths(cohort[:, first:end], int(cohorts[0]), shocks)
+    age_terms = _age_terms(every)
+    _check_estimated(fit, age_terms, [] if cohort is None else cohorts[np.isnan(cohort[:, 0])].tolist())
+    if observed:
+        jumps = np.column_stack([_jump_off(fit, dynamics) for dynamics in every])
+        age_terms = replace(age_terms, static=age_terms.static + jumps)
+    processes = {f"period_index_{number}": process for number, process in enumerate(own.periods, start=1)}
+    return {
+        "fit": fit,
+        "years": years,
+        "cohorts": cohorts,
+        "age_terms": age_terms,
+        "period": period,
+        "cohort": cohort,
+        "sample_of": np.repeat(np.arange(len(every)), np.diff(edges)),
+        "processes": processes | ({"cohort_index": own.cohort} if own.cohort else {}),
+        "warnings": (*(samples.warnings if samples else fit.warnings), *shock_warnings(fit)),
+    }
+
+
+def _age_terms(every: Sequence[Dynamics]) -> AgeTerms:
+    def stacked(name: str) -> Floats:
+        return np.column_stack([dynamics.terms.age_vector(name) for dynamics in every])
+
+    loadings = [stacked(f"age_loading_{number + 1}") for number in range(len(every[0].periods))]
+    return AgeTerms(stacked("static_age"), stacked("age_trend"), np.array(loadings), stacked("cohort_loading"))
+
+
+def _check_estimated(fit: Fit, terms: AgeTerms, unknown_cohorts: list[int]) -> None:
+    unknown = np.isnan(terms.static + terms.trend + terms.cohort_loading + terms.loadings.sum(axis=0))[:, 0]
+    if unknown.any():
+        raise MortalityError(
+            f"{fit.name} cannot be projected: it has no data for the ages {spans(fit.data.ages[unknown])}. "
+            "Choose a range without them."
+        )
+    if unknown_cohorts:
+        raise MortalityError(
+            f"{fit.name} cannot be projected: the cohorts born in {spans(unknown_cohorts)} were left out of "
+            "the fit, and are still alive. Give them data, or lower min_cohort_cells."
+        )
+
+
+def _jump_off(fit: Fit, dynamics: Dynamics) -> Floats:
+    """Observed less fitted η in the last year that was used. Its youngest cohorts take their projected index."""
+    terms, ages = dynamics.terms, fit.data.ages
+    column = int(np.flatnonzero(fit.cells.total("year"))[-1])
+    crude, year = fit.data.crude_m.to_numpy()[:, column], int(fit.data.years[column])
+    if not (crude > 0).all():
+        raise MortalityError(
+            f"The forecast cannot start from observed rates: {year} has no deaths at the ages "
+            f"{spans(ages[~(crude > 0)])}. Start from fitted rates."
+        )
+    static, period, _ = terms.parts()
+    fitted = static[:, column] + period[:, column]
+    if "cohort_index" in terms.values:
+        cohort = np.empty((len(ages) + 1, 1))
+        dynamics.cohort_paths(cohort, year - int(ages[-1]), None)
+        fitted = fitted + terms.values["cohort_loading"] * cohort[-2::-1, 0]
+    if np.isnan(fitted).any():
+        raise MortalityError(f"{fit.name} has no fitted rate at some ages in {year}. Start from fitted rates.")
+    return fit.likelihood.link.predictor(crude) - fitted

@@ -1,0 +1,47 @@
+"""Finds recent years, such as those of a pandemic, whose mortality is far off the earlier trend."""
+
+import numpy as np
+
+from mortality_core.arrays import spans
+from mortality_core.models.results import Fit
+
+_RECENT_YEARS, _LEAST_HISTORY = 5, 8
+_DEVIATIONS, _LEAST_SIZE = 3.0, 0.07
+
+
+def shock_years(fit: Fit) -> dict[int, float]:
+    """Each of the last five years used that is off the trend, and by how much, as a share of its mortality.
+
+    A year's level is its log of actual over expected deaths at the pooled rates by age. It is compared with
+    the last ordinary year plus the earlier drift, and must be off by 7% and by three standard deviations.
+    """
+    cells, likelihood = fit.cells, fit.likelihood
+    pooled = cells.total("age", likelihood.deaths) / np.maximum(cells.total("age", likelihood.exposures), 1e-300)
+    actual = cells.total("year", likelihood.deaths)
+    expected = cells.total("year", likelihood.exposures * pooled[cells.positions["age"]])
+    years, levels = cells.labels["year"][actual > 0], np.log(actual[actual > 0] / expected[actual > 0])
+    base = len(years) - _RECENT_YEARS - 1
+    if base < _LEAST_HISTORY:
+        return {}
+    gaps, changes = np.diff(years[: base + 1])[-30:], np.diff(levels[: base + 1])[-30:]
+    drift = changes.sum() / gaps.sum()
+    spread = np.std((changes - drift * gaps) / np.sqrt(gaps), ddof=1)
+    found = {}
+    for place in range(base + 1, len(years)):
+        elapsed = years[place] - years[base]
+        excess = levels[place] - levels[base] - drift * elapsed
+        if abs(excess) > max(_DEVIATIONS * spread * np.sqrt(elapsed), _LEAST_SIZE):
+            found[int(years[place])] = float(np.expm1(excess))
+        else:
+            base = place
+    return found
+
+
+def shock_warnings(fit: Fit) -> list[str]:
+    if not (found := shock_years(fit)):
+        return []
+    sizes = ", ".join(f"{size:+.0%}" for size in found.values())
+    return [
+        f"Mortality in {spans(found)} looks like a shock ({sizes} against the earlier trend). It bears on the "
+        "starting point, the drift and the volatility of the forecast. Consider exclude_years."
+    ]

@@ -1,0 +1,185 @@
+"""Fits a model to deaths and exposures."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from mortality_core.arrays import Floats, spans
+from mortality_core.data.mortality_data import MortalityData
+from mortality_core.errors import MortalityError, choose, plain_name, real_number, warn
+from mortality_core.models.age_functions import Constant
+from mortality_core.models.catalogue import find_model
+from mortality_core.models.cells import Observer
+from mortality_core.models.estimation import Estimate, estimate, structure_of
+from mortality_core.models.families import FAMILIES, NegativeBinomial
+from mortality_core.models.information import SingularYearError
+from mortality_core.models.likelihood import Likelihood
+from mortality_core.models.links import LINKS
+from mortality_core.models.profile import profile
+from mortality_core.models.results import Fit
+from mortality_core.models.solver import Structure
+from mortality_core.models.spec import Model
+from mortality_core.models.terms import Terms
+from mortality_core.threads import one_thread
+
+
+def fit(
+    data: MortalityData,
+    model: str | Model,
+    family: str = "poisson",
+    link: str | None = None,
+    min_cohort_cells: int = 5,
+    *,
+    pivot_age: float | str | None = None,
+    restrict_cohort_trend: bool = False,
+    weights: pd.DataFrame | None = None,
+    exclude_years: Iterable[int] = (),
+) -> Fit:
+    """Fit a model by maximum likelihood.
+
+    The link is the model's own unless given. Cohorts with fewer than `min_cohort_cells` cells are left out.
+    M8's `pivot_age` is the top age unless it is a number or "estimate". `restrict_cohort_trend` imposes
+    Σ(c − c̄)γ = 0 on models such as M2 and H1, whose likelihood has a ridge.
+    """
+    model = find_model(model)
+    if link is not None:
+        model = replace(model, link=choose("link", link, LINKS))
+    distribution = choose("family", family, FAMILIES)
+    observer = Observer.checked(data, distribution, model.link, min_cohort_cells, weights, exclude_years)
+    result = _fit(data, model, observer, pivot_age, restrict_cohort_trend and model.has_ridge)
+    warn(result.warnings)
+    return result
+
+
+@dataclass(frozen=True, eq=False)
+class _Estimator:
+    refit: Callable[[MortalityData], Fit]
+    structure: Structure
+    result: Estimate
+
+    def resample(self, deaths: Floats) -> Terms | None:
+        likelihood = replace(self.result.likelihood, deaths=deaths)
+        again = estimate(self.result.model, self.structure, likelihood, self.result.solution.values)
+        return again.terms() if again.solution.converged else None
+
+    @one_thread
+    def variances(self) -> Mapping[str, Floats]:
+        return self.result.variances()
+
+
+@one_thread
+def _fit(
+    data: MortalityData,
+    model: Model,
+    observer: Observer,
+    pivot_age: float | str | None,
+    restricted: bool,
+) -> Fit:
+    cells, likelihood = observer.observe(data)
+    ages = data.ages.astype(float)
+    constants, unknown = _constants(model, ages, pivot_age)
+
+    def loglik(trial: Mapping[str, float]) -> float:
+        try:
+            return estimate(model, structure_of(model, cells, {**constants, **trial}, restricted), likelihood).loglik
+        except np.linalg.LinAlgError:
+            return -np.inf
+
+    with explained(model.name):
+        if len(ages) < 2 or len(data.years) < 2:
+            raise MortalityError("it needs at least two ages and two years")
+        profiled = profile(loglik, unknown, ages)
+        constants |= profiled.constants
+        structure = structure_of(model, cells, constants, restricted)
+        n_params = structure.rank + len(unknown) + isinstance(likelihood.family, NegativeBinomial)
+        if n_params > len(cells):
+            raise MortalityError(f"it has more parameters than the {len(cells)} cells")
+        result = estimate(model, structure, likelihood)
+        terms = result.terms()
+
+    warnings = [] if result.solution.converged else [why_not_converged(model, structure, likelihood, restricted)]
+    warnings += [
+        f"{model.name} did not converge: its likelihood was still rising at the edge of the search for {name}. "
+        "Give that a fixed value."
+        for name in profiled.unsettled
+    ]
+    if "pivot_age" in profiled.constants:
+        warnings.append(
+            f"{model.name}'s pivot age was estimated at {constants['pivot_age']:.1f}. The likelihood barely "
+            "depends on it, but the forecast does: compare with the pivot at the top age."
+        )
+    rules = [*map(str, result.constraints()), *["Σ (c − c̄) γ = 0 (a restriction)"] * restricted]
+    return Fit(
+        name=model.name,
+        formula=model.formula,
+        data=data,
+        n_params=n_params,
+        converged=result.solution.converged and not profiled.unsettled,
+        warnings=tuple(warnings),
+        constraints=", ".join([*rules, *loading_rules(model)]),
+        cells=cells,
+        likelihood=result.likelihood,
+        predictor=np.sum(terms.parts(), axis=0),
+        terms=terms,
+        cohort_process=model.cohort_process if model.cohort else None,
+        estimator=_Estimator(
+            partial(_fit, model=model, observer=observer, pivot_age=pivot_age, restricted=restricted),
+            structure,
+            result,
+        ),
+        constants=constants,
+        profiles=profiled.profiles,
+    )
+
+
+def _constants(model: Model, ages: Floats, pivot_age: float | str | None) -> tuple[dict[str, float], list[Constant]]:
+    """The constants that are known, and those to estimate."""
+    known = {constant.name: float(constant.default(ages)) for constant in model.constants if constant.default}
+    if "pivot_age" in known and plain_name(pivot_age) == "estimate":
+        del known["pivot_age"]
+    elif "pivot_age" in known and pivot_age is not None:
+        known["pivot_age"] = real_number("pivot_age, unless it is 'estimate',", pivot_age, -500, 1000)
+    return known, [constant for constant in model.constants if constant.name not in known]
+
+
+@contextmanager
+def explained(name: str) -> Iterator[None]:
+    """Completes the reasons that the solver and the constraints give for refusing a model."""
+    remedy = "Use more ages and years, or a simpler model."
+    try:
+        yield
+    except SingularYearError as error:
+        reason = f"the cells of {error.year} cannot tell its period terms apart"
+        raise MortalityError(f"{name} cannot be fitted: {reason}. {remedy}") from None
+    except np.linalg.LinAlgError:
+        raise MortalityError(f"{name} cannot be fitted: the cells do not determine it. {remedy}") from None
+    except MortalityError as error:
+        raise MortalityError(f"{name} cannot be fitted: {error}. {remedy}") from None
+
+
+def loading_rules(model: Model) -> list[str]:
+    """How the free age loadings are scaled."""
+    free = [f"β{number}" for number, function in enumerate(model.period, start=1) if function.shape is None]
+    mixed = len(free) < len(model.period)
+    rules = [f"Σ {name}² = 1" if mixed else f"Σ {name} = 1" for name in free]
+    rules += ["orthogonal period loadings"] * bool(free and len(model.period) > 1)
+    return rules + ["Σ β0 = 1"] * bool(model.cohort and model.cohort.shape is None)
+
+
+def why_not_converged(model: Model, structure: Structure, likelihood: Likelihood, restricted: bool) -> str:
+    cells, start = structure.predictor.cells, f"{model.name} did not converge, so do not rely on its numbers:"
+    remedies = {"age": "Narrow the ages.", "year": "Exclude it.", "cohort": "Raise min_cohort_cells."}
+    for axis in dict.fromkeys(factor.axis for factor in structure.predictor.estimated):
+        empty = cells.labels[axis][(cells.total(axis) > 0) & (cells.total(axis, likelihood.deaths) == 0)]
+        if len(empty):
+            return f"{start} there are no deaths at all for the {axis} {spans(empty)}. {remedies[axis]}"
+    if model.has_ridge and not restricted:
+        return (
+            f"{start} its likelihood has a ridge, along which a trend passes between the period and cohort "
+            "terms. Set restrict_cohort_trend (Hunt and Villegas's restriction) to remove it."
+        )
+    return f"{start} its likelihood may have no maximum on these cells. Use a simpler model, or other ages."

@@ -1,0 +1,1 @@
+"""Bases, survival, annuities and schemes."""

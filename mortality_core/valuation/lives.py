@@ -1,0 +1,112 @@
+"""A life's survival curve, and sums over payments that depend on one life or two.
+
+Deaths are uniform within each year of age, so survival at any time is a linear map of the curve's values at
+whole ages. Sums over payments go through that map, and no array ever holds every payment on every path.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from mortality_core import limits
+from mortality_core.arrays import Floats
+from mortality_core.errors import MortalityError, real_number, whole_number
+from mortality_core.valuation.basis import Basis
+
+_ROUNDING = 1e-9
+_PATHS_REMEMBERED = 200_000  # summed over cohorts: about 100 MB
+
+
+@dataclass(frozen=True, eq=False)
+class Life:
+    """`survivors` has a row for each whole age from the last birthday, `offset` years ago, and paths across."""
+
+    survivors: Floats
+    offset: float
+
+    def at(self, times: Floats) -> Floats:
+        """The matrix that turns `survivors` into the probability of being alive at each time."""
+        last = len(self.survivors) - 1
+        ages = np.minimum(times + self.offset, last)
+        below = np.minimum(ages.astype(int), last - 1)
+        rows, matrix = np.arange(len(times)), np.zeros((len(times), last + 1))
+        matrix[rows, below + 1] = ages - below
+        matrix[rows, below] = 1 - (ages - below)
+        return matrix
+
+    def alive(self, times: Floats) -> Floats:
+        """The probability of being alive at each time, averaged over paths."""
+        return np.interp(times + self.offset, np.arange(len(self.survivors)), self.survivors.mean(axis=1))
+
+    def total(self, times: Floats, amounts: Floats) -> Floats:
+        """On each path, the expected sum of the amounts that fall due while the life is alive."""
+        return np.asarray(amounts @ self.at(times) @ self.survivors)
+
+
+def joint_total(first: Life, first_times: Floats, second: Life, second_times: Floats, amounts: Floats) -> Floats:
+    """As `Life.total`, for amounts that need both lives. On any one path they die independently."""
+    weights = first.at(first_times).T * amounts @ second.at(second_times)
+    return np.asarray((first.survivors * (weights @ second.survivors)).sum(axis=0))
+
+
+def both_alive(first: Life, second: Life, times: Floats) -> Floats:
+    """As `Life.alive`, for two lives."""
+    paths = min(first.survivors.shape[1], second.survivors.shape[1])
+    if paths == 1:
+        return first.alive(times) * second.alive(times)
+    return np.asarray((first.at(times) @ (first.survivors @ second.survivors.T) * second.at(times)).sum(1) / paths)
+
+
+class Lives:
+    """The lives of any age on one basis at the start of one year."""
+
+    def __init__(self, basis: Basis, year: int | None) -> None:
+        year = basis.usual_year if year is None else year
+        if year is None and basis.years is not None:
+            raise MortalityError("These rates depend on the year. Give the year at whose start to value.")
+        self.basis = basis
+        self.year = 0 if year is None else whole_number("year", year, limits.FIRST_YEAR, limits.LAST_YEAR)
+        self._cohorts: dict[tuple[int, int], Floats] = {}
+        self._most_remembered = max(2, _PATHS_REMEMBERED // (basis.paths or 1))
+
+    def span(self, age: float) -> float:
+        """The years until a life of this age is sure to have died. An open basis goes one year past its end."""
+        ages = self.basis.ages
+        if not ages[0] <= real_number("Each age", age) < ages[-1] + 1:
+            raise MortalityError(
+                f"The age {age:.6g} is outside the basis, which has the ages {ages[0]}-{ages[-1]}. "
+                "Use a basis that covers it."
+            )
+        return ages[-1] + 2 - self.basis.closed - age
+
+    def life(self, age: float, years: float = math.inf) -> Life:
+        """A life to be followed for `years`.
+
+        Between birthdays it is a mixture of the cohorts aged one whole year below and above, in proportion.
+        """
+        span, whole = self.span(age), math.floor(age)
+        offset = age - whole
+        count = max(math.ceil(offset + min(years, span) - _ROUNDING), 1)
+        survivors = self._cohort(whole, count)
+        if offset:
+            older = np.vstack([survivors[:1], survivors[1] * self._cohort(whole + 1, count - 1)])
+            survivors = ((1 - offset) * survivors + offset * older) / (1 - offset * (1 - survivors[1]))
+        return Life(survivors, offset)
+
+    def _cohort(self, age: int, count: int) -> Floats:
+        if (age, count) not in self._cohorts:
+            if len(self._cohorts) >= self._most_remembered:
+                del self._cohorts[next(iter(self._cohorts))]
+            steps = np.arange(count)
+            survivors = np.ones((count + 1, self.basis.paths or 1))
+            np.subtract(1, self.basis.q_in(age + steps, self.year + steps), out=survivors[1:])
+            self._cohorts[age, count] = np.cumprod(survivors, axis=0, out=survivors)
+        return self._cohorts[age, count]
+
+
+def common_paths(*bases: Basis) -> int | None:
+    counts = {basis.paths for basis in bases} - {None}
+    if len(counts) > 1:
+        raise MortalityError("The two bases have different numbers of paths. Simulate both with the same.")
+    return counts.pop() if counts else None

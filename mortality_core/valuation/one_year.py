@@ -1,0 +1,66 @@
+"""The one-year view of longevity risk (Richards, Currie and Ritchie, 2014)."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mortality_core import limits
+from mortality_core.data.mortality_data import MortalityData
+from mortality_core.errors import MortalityError, quietly, warn, whole_number
+from mortality_core.forecast.projection import project, simulate
+from mortality_core.models.likelihood import draw_deaths
+from mortality_core.models.results import Fit
+from mortality_core.threads import one_thread
+from mortality_core.valuation.basis import Basis, look_up
+from mortality_core.valuation.closure import close
+
+
+@one_thread
+def one_year_paths(fit: Fit, horizon: int = 60, paths: int = 1000, seed: int = 1, **options: Any) -> Basis:
+    """The bases that might be in use a year from now. Value on them, and take `.value_at_risk()`.
+
+    Each path simulates next year's rates and deaths, on the last exposures; appends them; refits; and goes
+    on with the new central projection. `options` are those of `project`.
+    """
+    horizon = whole_number("horizon", horizon, 2, limits.MAX_HORIZON)
+    paths = whole_number("The paths of a one-year view", paths, 2, limits.MAX_BOOTSTRAP_SAMPLES)
+    with quietly():
+        coming = simulate(fit, 1, paths, seed, **options)
+    data, family, year = fit.data, fit.likelihood.family, int(coming.years[0])
+    exposures = pd.DataFrame(data.exposure_as(family.exposure_type)).ffill(axis=1).fillna(0).to_numpy()
+    rates = fit.likelihood.link.m(coming.predictor(data.ages, np.full(len(data.ages), year)))
+    generator, tables = np.random.default_rng([int(seed), year]), []
+    for m in rates.T:
+        lives = np.maximum(exposures[:, -1], 1e-300)
+        deaths = draw_deaths(family, family.moments(lives, m)[0], lives, generator, fit.variance_scale)
+        refit = fit.estimator.refit(_appended(data, year, deaths, exposures[:, -1], family.exposure_type))
+        if refit.converged:
+            with quietly():
+                tables.append(np.column_stack([-np.expm1(-m), project(refit, horizon - 1, **options).q]))
+    lost = f"{paths - len(tables)} of {paths} one-year refits of {fit.name} did not converge"
+    if len(tables) < max(paths / 2, 2):
+        raise MortalityError(f"{lost}. Use a simpler model.")
+    warnings = (*coming.warnings, *[f"{lost} and are left out, so the risk is understated."] * (len(tables) < paths))
+    warn(warnings)
+    ages, years = range(data.ages[0], data.ages[-1] + 1), range(year, year + horizon)
+    basis = Basis(
+        f"{fit.label} refitted after one year",
+        ages,
+        years,
+        look_up(np.stack(tables, axis=2), ages, years),
+        len(tables),
+        usual_year=year,
+        converged=fit.converged,
+        warnings=warnings,
+    )
+    return close(basis, "kannisto")
+
+
+def _appended(data: MortalityData, year: int, deaths: Any, exposures: Any, exposure_type: str) -> MortalityData:
+    years = [*data.years, year]
+    return MortalityData(
+        pd.DataFrame(np.column_stack([data.death_values, deaths]), data.ages, years),
+        pd.DataFrame(np.column_stack([data.exposure_as(exposure_type), exposures]), data.ages, years),
+        exposure_type=exposure_type,
+    )

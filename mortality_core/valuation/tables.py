@@ -1,0 +1,180 @@
+"""Builds a basis from a forecast or a table of q, and adjusts it."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from mortality_core import limits
+from mortality_core.arrays import Floats, Ints, spans
+from mortality_core.charts import HeatMap
+from mortality_core.data.mortality_data import tidy_surface
+from mortality_core.data.rate_tables import Rates
+from mortality_core.errors import MortalityError, one_of, real_number, whole_number
+from mortality_core.forecast.results import Forecast, Simulation
+from mortality_core.plotting import Plottable
+from mortality_core.valuation.basis import Basis, look_up
+from mortality_core.valuation.closure import CLOSURES, close
+
+Source: TypeAlias = "Basis | Forecast | pd.DataFrame | pd.Series[float]"
+
+_YEARS_IMPROVED = 250
+_LARGEST_IMPROVEMENT = 0.5
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scale(Plottable):
+    """Improvement from the year before, by age and year: 1 − q(t)/q(t−1), or the fall in log m.
+
+    The last year's rates go on for ever.
+    """
+
+    description: str
+    rates: pd.DataFrame
+    acts_on: Literal["q", "m"] = "q"
+    converged: bool = True
+    warnings: tuple[str, ...] = ()
+
+    def _charts(self) -> list[HeatMap]:
+        return [HeatMap(self.description, self.rates, percent=True)]
+
+    def __repr__(self) -> str:
+        extent = f"ages {spans(self.rates.index)}, years {spans(self.rates.columns)}, acting on {self.acts_on}"
+        return "\n".join((f"{self.description}: {extent}", *self.warnings))
+
+
+def table(
+    source: Source,
+    *,
+    closure: str = "kannisto",
+    scale: "Scale | Rates | None" = None,
+    base_year: int | None = None,
+    age_rating: int = 0,
+    multiplier: float = 1,
+    period_year: int | None = None,
+) -> Basis:
+    """A basis from a projection, simulated paths, or q by age (a Series) or by age and year (a DataFrame).
+
+    In this order: `closure` extends it to age 120; `scale` improves the rates of `base_year`; an
+    `age_rating` of 2 treats each life as two years older; a `multiplier` of 0.9 takes 90% of q; and
+    `period_year` holds that year's rates for ever.
+    """
+    basis = close(_plain(source), one_of("closure", closure, CLOSURES))
+    if (scale is None) != (base_year is None):
+        raise MortalityError("A scale improves the rates of a base year. Give both scale and base_year.")
+    if scale is not None:
+        basis = _improved(basis, scale, whole_number("base_year", base_year, limits.FIRST_YEAR, limits.LAST_YEAR))
+    if age_rating := whole_number("age_rating", age_rating, -30, 30):
+        basis = _rated(basis, age_rating)
+    if (multiplier := real_number("The multiplier (0.9 for 90%)", multiplier, 0.01, 10)) != 1:
+        basis = _multiplied(basis, multiplier)
+    return (basis if period_year is None else in_year(basis, period_year)).tabulated()
+
+
+def as_basis(source: Source) -> Basis:
+    return source if isinstance(source, Basis) else table(source)
+
+
+def _plain(source: Source) -> Basis:
+    if isinstance(source, Basis):
+        return source
+    if isinstance(source, Forecast):
+        paths = source.paths if isinstance(source, Simulation) else None
+        return Basis(
+            f"{source.fit.label} {'projection' if paths is None else 'paths'}",
+            _range(source.ages),
+            _range(source.years),
+            source.rates,
+            paths,
+            usual_year=int(source.years[0]),
+            converged=source.converged,
+            warnings=source.warnings,
+        )
+    q, years = _tidy("The table", source, 0, 1)
+    ages = _range(q.index.to_numpy())
+    closed = bool((q.iloc[-1] == 1).all())
+    return Basis("Table", ages, years, look_up(q.to_numpy()[:, :, None], ages, years), closed=closed)
+
+
+def _range(labels: Ints) -> range:
+    return range(int(labels[0]), int(labels[-1]) + 1)
+
+
+def _tidy(name: str, rates: Rates, low: float, high: float) -> tuple[pd.DataFrame, range | None]:
+    if not isinstance(rates, pd.Series | pd.DataFrame):
+        raise MortalityError(
+            f"{name} must be a projection, simulated paths, a Series by age or a DataFrame by age and year."
+        )
+    by_year = isinstance(rates, pd.DataFrame)
+    tidy = tidy_surface(name, rates if isinstance(rates, pd.DataFrame) else rates.to_frame(2000), signed=True)
+    values = tidy.to_numpy()
+    for row, column in np.argwhere(~((values >= low) & (values <= high)))[:1]:
+        place = f"age {tidy.index[row]}" + f", year {tidy.columns[column]}" * by_year
+        raise MortalityError(f"{name} has {values[row, column]:g} at {place}. Give a rate from {low} to {high}.")
+    return tidy, _range(tidy.columns.to_numpy()) if by_year else None
+
+
+def in_year(basis: Basis, year: int) -> Basis:
+    """Period rates: those of one year, for every year."""
+    if basis.years is None:
+        return basis
+    year = whole_number("The year of the period rates", year, basis.years[0], basis.years[-1])
+    return replace(
+        basis,
+        description=f"{basis.description}, period rates of {year}",
+        years=None,
+        rates=lambda ages, years, paths: basis.rates(ages, np.full(len(ages), year), paths),
+    )
+
+
+def _rated(basis: Basis, years_older: int) -> Basis:
+    return replace(
+        basis,
+        description=f"{basis.description}, rated {years_older:+} years",
+        ages=range(max(basis.ages[0] - years_older, 0), basis.ages[-1] + 1 - years_older),
+        rates=lambda ages, years, paths: basis.rates(ages + years_older, years, paths),
+    )
+
+
+def _multiplied(basis: Basis, multiplier: float) -> Basis:
+    def rates(ages: Ints, years: Ints, paths: slice) -> Floats:
+        q = basis.rates(ages, years, paths)
+        return np.where(q == 1, 1, np.minimum(multiplier * q, 1))
+
+    return replace(basis, description=f"{basis.description}, times {100 * multiplier:g}%", rates=rates)
+
+
+def _improved(basis: Basis, given: "Scale | Rates", base_year: int) -> Basis:
+    base = in_year(basis, base_year)
+    rates, years = _tidy(
+        "The scale", given.rates if isinstance(given, Scale) else given, -_LARGEST_IMPROVEMENT, _LARGEST_IMPROVEMENT
+    )
+    scale = given if isinstance(given, Scale) else Scale("a scale", rates)
+    if years is not None and years[0] > base_year + 1:
+        raise MortalityError(f"The scale starts in {years[0]}, so base_year must be {years[0] - 1} or later.")
+    ages = range(max(base.ages[0], rates.index[0]), base.ages[-1] + 1)
+    if not ages or (rates.index[-1] < ages[-1] - base.closed and rates.iloc[-1].any()):
+        raise MortalityError(
+            f"The scale has the ages {spans(rates.index)}, and the table {spans(base.ages)}. Extend the scale "
+            "to the table's last age, or end it with an age of no improvement."
+        )
+    later = np.minimum(base_year + np.arange(1, _YEARS_IMPROVED), rates.columns[-1]) if years else [2000]
+    yearly = rates.loc[np.minimum(ages, rates.index[-1]), later].to_numpy() * np.ones(_YEARS_IMPROVED - 1)
+    steps = np.exp(-yearly) if scale.acts_on == "m" else 1 - yearly
+    factors = np.cumprod(np.column_stack([np.ones(len(ages)), steps]), axis=1)
+
+    def improved(x: Ints, t: Ints, paths: slice) -> Floats:
+        q, factor = base.rates(x, t, paths), factors[x - ages[0], t - base_year][:, None]
+        return np.where(q == 1, 1, 1 - (1 - q) ** factor if scale.acts_on == "m" else np.minimum(q * factor, 1))
+
+    return replace(
+        base,
+        description=f"{base.description}, improved from {base_year} by {scale.description}",
+        ages=ages,
+        years=range(base_year, base_year + _YEARS_IMPROVED),
+        rates=improved,
+        usual_year=None,
+        converged=base.converged and scale.converged,
+        warnings=tuple(dict.fromkeys(base.warnings + scale.warnings)),
+    )
