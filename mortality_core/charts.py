@@ -1,6 +1,6 @@
 """Charts as plain data. Workbooks draw them as native charts, and `.plot()` with matplotlib."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -82,3 +82,12 @@ def band_colours(hex_colour: str) -> list[str]:
     """The colour of each band between neighbouring FAN_LEVELS, darkest at the median."""
     half = [tint(hex_colour, strength) for strength in np.linspace(0.12, 0.8, len(FAN_LEVELS) // 2)]
     return half + half[::-1]
+
+
+def overlay(title: str, like: FanChart, fans: Mapping[str, pd.DataFrame]) -> LineChart:
+    """Several fans on one chart, each as its median between dashed 5% and 95% bounds."""
+    lines = [] if like.history is None else [Line("Observed", like.history, 7, "dots", in_legend=False)]
+    for number, (name, fan) in enumerate(fans.items()):
+        lines.append(Line(name, fan[0.5], number))
+        lines += [Line(f"{name} {level:.0%}", fan[level], number, "dashed", False) for level in (0.05, 0.95)]
+    return LineChart(title, like.x_title, like.y_title, lines, like.percent)

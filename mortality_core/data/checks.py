@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from mortality_core.arrays import Flags, Floats, spans
+from mortality_core.arrays import Flags, Floats, Ints, spans
 from mortality_core.data.mortality_data import MortalityData
 
 _CELLS_LISTED = 5
 _ENOUGH_LIVES = 200  # below this, exposures are too noisy to judge by their neighbours
-_ODD_AGE, _ODD_CELL, _ODD_COHORT = 0.1, 0.4, 0.05
+_ODD_AGE, _ODD_CELL, _ODD_COHORT = 0.15, 0.4, 0.05
 
 
 def check_data(data: MortalityData) -> pd.DataFrame:
@@ -25,7 +25,9 @@ def check_data(data: MortalityData) -> pd.DataFrame:
 def _listed(data: MortalityData, found: Flags) -> str:
     rows, columns = np.nonzero(found)
     if len(rows) > _CELLS_LISTED:
-        return f"{len(rows):,} cells, within ages {spans(data.ages[rows])} and years {spans(data.years[columns])}"
+        years = spans(data.years[columns])
+        years = years if len(years) < 40 else f"{years[:4]} to {years[-4:]}"
+        return f"{len(rows):,} cells, within ages {spans(data.ages[rows])} and years {years}"
     return "; ".join(f"age {data.ages[row]} in {data.years[column]}" for row, column in np.argwhere(found))
 
 
@@ -63,6 +65,12 @@ def _bulges(exposures: Floats) -> Floats:
     return bulges
 
 
+def _sure_medians(bulges: Floats, labels: Ints) -> "pd.Series[float]":
+    """The median for each label, where it is clearly not noise."""
+    summary = pd.Series(bulges.ravel()).groupby(labels).agg(["median", "count", "sem"])
+    return summary["median"].where((summary["count"] >= 5) & (summary["median"].abs() > 4 * summary["sem"]))
+
+
 def _peaks(sizes: "pd.Series[float]", least: float) -> "pd.Index[int]":
     """One wrong value makes its neighbours look half as wrong the other way, so keep local maxima alone."""
     sizes = sizes.abs().fillna(0)
@@ -74,14 +82,11 @@ def _neighbours(data: MortalityData) -> Iterator[tuple[str, str, str]]:
     exposures, deaths = data.exposure_values, data.death_values
     enough = (deaths >= _ENOUGH_LIVES / 4) & (data.ages[:, None] > 1)
     bulges = _bulges(exposures) - _bulges(np.where(enough, deaths * 4, np.nan))
-    table = pd.DataFrame(bulges, data.ages, data.years)
-    ages = _peaks(table.median(axis=1), _ODD_AGE)
+    ages = _peaks(_sure_medians(bulges, np.repeat(data.ages, len(data.years))), _ODD_AGE)
     if len(ages := ages[ages >= 20]):  # rates themselves turn sharply in youth
         yield "warning", "odd age", f"Exposure is out of line with deaths and nearby ages at age {spans(ages)}."
     born = (data.years - data.ages[:, None]).ravel()
-    cohorts = pd.Series(bulges.ravel()).groupby(born).agg(["median", "count", "sem"])
-    sure = (cohorts["count"] >= 5) & (cohorts["median"].abs() > 4 * cohorts["sem"])
-    if len(odd := _peaks(cohorts["median"].where(sure), _ODD_COHORT)):
+    if len(odd := _peaks(_sure_medians(bulges, born), _ODD_COHORT)):
         text = f"Exposure is out of line with deaths and nearby cohorts for those born in {spans(odd)}."
         yield "note", "odd cohort", text
     sizes = np.nan_to_num(np.minimum(np.abs(_bulges(exposures)), np.abs(bulges)))

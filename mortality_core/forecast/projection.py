@@ -10,7 +10,7 @@ import pandas as pd
 from mortality_core import limits
 from mortality_core.arrays import Floats, spans
 from mortality_core.errors import MortalityError, one_of, plain_name, warn, whole_number
-from mortality_core.forecast.bootstrap import Bootstrap
+from mortality_core.forecast.resampling import Bootstrap
 from mortality_core.forecast.dynamics import Dynamics, Rules, Shocks, known_values
 from mortality_core.forecast.processes import RANDOM_WALK, rank_processes
 from mortality_core.forecast.results import AgeTerms, Projection, Simulation
@@ -169,8 +169,7 @@ def _jump_off(fit: Fit, dynamics: Dynamics) -> Floats:
             f"The forecast cannot start from observed rates: {year} has no deaths at the ages "
             f"{spans(ages[~(crude > 0)])}. Start from fitted rates."
         )
-    static, period, _ = terms.parts()
-    fitted = static[:, column] + period[:, column]
+    fitted = terms.stacked()[:-1, :, column].sum(axis=0)
     if "cohort_index" in terms.values:
         cohort = np.empty((len(ages) + 1, 1))
         dynamics.cohort_paths(cohort, year - int(ages[-1]), None)

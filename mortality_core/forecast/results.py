@@ -135,20 +135,21 @@ class Simulation(Forecast):
         rates = self.rates(np.full(len(self.years), age), self.years)
         return pd.DataFrame(rates, pd.Index(self.years, name="year"), copy=False)
 
-    def fan(self, of: int | str) -> pd.DataFrame:
-        """Quantiles from 5% to 95% of q at an age, or of an index such as `period_index_1`."""
+    def fan(self, of: int | str, years: int | None = None) -> pd.DataFrame:
+        """Quantiles from 5% to 95% of q at an age, or of an index such as `period_index_1`, for the first `years`."""
         if isinstance(of, str):
-            return fan_of(*choose(f"index of {self.fit.name}", of, self._index_paths()))
-        paths = self.q_paths(of)
-        return fan_of(paths.index, paths.to_numpy())
+            labels, paths = choose(f"index of {self.fit.name}", of, self._index_paths())
+            return fan_of(labels[:years], paths[:years])
+        rates = self.q_paths(of).iloc[:years]
+        return fan_of(rates.index, rates.to_numpy())
 
-    def fan_chart(self, of: int | str) -> FanChart:
+    def fan_chart(self, of: int | str, years: int | None = None) -> FanChart:
+        fan = self.fan(of, years)
         if isinstance(of, str):
             x_title = "Year of birth" if of == "cohort_index" else "Year"
-            title = f"{self.fit.label}: {of.replace('_', ' ')}"
-            return FanChart(title, x_title, "Index", self.fan(of), self.fit.parameters[of])
-        title, fan = f"{self.fit.label}: q at age {of}", self.fan(of)
-        return FanChart(title, "Year", "Probability of death", fan, self.fit.data.crude_q.T[of], percent=True)
+            return FanChart(f"{self.fit.label}: {of.replace('_', ' ')}", x_title, "Index", fan, self.fit.parameters[of])
+        title, history = f"{self.fit.label}: q at age {of}", self.fit.data.crude_q.T[of]
+        return FanChart(title, "Year", "Probability of death", fan, history, percent=True)
 
     def _charts(self) -> list[Chart]:
         subjects: list[int | str] = [*typical_ages(self.ages), *self.processes]

@@ -13,7 +13,8 @@ def shock_years(fit: Fit) -> dict[int, float]:
     """Each of the last five years used that is off the trend, and by how much, as a share of its mortality.
 
     A year's level is its log of actual over expected deaths at the pooled rates by age. It is compared with
-    the last ordinary year plus the earlier drift, and must be off by 7% and by three standard deviations.
+    the last ordinary year plus the earlier drift, and must be off by 7% and by three standard deviations
+    (two, straight after a shock).
     """
     cells, likelihood = fit.cells, fit.likelihood
     pooled = cells.total("age", likelihood.deaths) / np.maximum(cells.total("age", likelihood.exposures), 1e-300)
@@ -30,7 +31,8 @@ def shock_years(fit: Fit) -> dict[int, float]:
     for place in range(base + 1, len(years)):
         elapsed = years[place] - years[base]
         excess = levels[place] - levels[base] - drift * elapsed
-        if abs(excess) > max(_DEVIATIONS * spread * np.sqrt(elapsed), _LEAST_SIZE):
+        deviations = _DEVIATIONS - (years[place - 1] in found)
+        if abs(excess) > max(deviations * spread * np.sqrt(elapsed), _LEAST_SIZE):
             found[int(years[place])] = float(np.expm1(excess))
         else:
             base = place

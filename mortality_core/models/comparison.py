@@ -31,8 +31,10 @@ def compare(data: MortalityData, models: Iterable[str | Model | Fit], **options:
             failures[model.name] = str(error)
     if not fits:
         raise MortalityError(next(iter(failures.values()), "Name at least one model to compare."))
-    warn([*failures.values(), *(text for one in fits for text in one.warnings), *comparison_warnings(fits)])
-    return comparison_table(fits, failures)
+    table = comparison_table(fits, failures)
+    table.attrs["warnings"] = comparison_warnings(fits)
+    warn([*filter(None, table["note"]), *table.attrs["warnings"]])
+    return table
 
 
 def comparison_table(fits: Sequence[Fit], failures: dict[str, str]) -> pd.DataFrame:

@@ -50,7 +50,7 @@ def fit(
         model = replace(model, link=choose("link", link, LINKS))
     distribution = choose("family", family, FAMILIES)
     observer = Observer.checked(data, distribution, model.link, min_cohort_cells, weights, exclude_years)
-    result = _fit(data, model, observer, pivot_age, restrict_cohort_trend and model.has_ridge)
+    result = fit_observed(data, model, observer, pivot_age, restrict_cohort_trend and model.has_ridge)
     warn(result.warnings)
     return result
 
@@ -72,16 +72,17 @@ class _Estimator:
 
 
 @one_thread
-def _fit(
+def fit_observed(
     data: MortalityData,
     model: Model,
     observer: Observer,
-    pivot_age: float | str | None,
-    restricted: bool,
+    pivot_age: float | str | None = None,
+    restricted: bool = False,
 ) -> Fit:
+    """As `fit`, from checked arguments, and without raising its warnings."""
     cells, likelihood = observer.observe(data)
     ages = data.ages.astype(float)
-    constants, unknown = _constants(model, ages, pivot_age)
+    constants, unknown = known_constants(model, ages, pivot_age)
 
     def loglik(trial: Mapping[str, float]) -> float:
         try:
@@ -123,11 +124,11 @@ def _fit(
         constraints=", ".join([*rules, *loading_rules(model)]),
         cells=cells,
         likelihood=result.likelihood,
-        predictor=np.sum(terms.parts(), axis=0),
+        predictor=terms.stacked().sum(axis=0),
         terms=terms,
         cohort_process=model.cohort_process if model.cohort else None,
         estimator=_Estimator(
-            partial(_fit, model=model, observer=observer, pivot_age=pivot_age, restricted=restricted),
+            partial(fit_observed, model=model, observer=observer, pivot_age=pivot_age, restricted=restricted),
             structure,
             result,
         ),
@@ -136,7 +137,7 @@ def _fit(
     )
 
 
-def _constants(model: Model, ages: Floats, pivot_age: float | str | None) -> tuple[dict[str, float], list[Constant]]:
+def known_constants(model: Model, ages: Floats, pivot_age: float | str | None) -> tuple[dict[str, float], list[Constant]]:
     """The constants that are known, and those to estimate."""
     known = {constant.name: float(constant.default(ages)) for constant in model.constants if constant.default}
     if "pivot_age" in known and plain_name(pivot_age) == "estimate":

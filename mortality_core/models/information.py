@@ -96,7 +96,7 @@ class Information:
                 if i != j:
                     rest[columns, rows] = block.T
                 elif one.penalty is not None:
-                    block += one.penalty
+                    block += one.penalty.T @ one.penalty
         return blocks, cross, rest
 
     def _invert_years(self, blocks: Floats) -> tuple[Floats, Flags]:

@@ -21,7 +21,7 @@ class Factor:
     """A vector along one axis: known if `fixed` is given, and otherwise estimated.
 
     An estimated factor may be confined to the span of the columns of `basis`, and may add
-    vᵀ `penalty` v to the deviance. An estimated loading may be kept `positive`.
+    the squared length of `penalty` v to the deviance. An estimated loading may be kept `positive`.
     """
 
     name: str
@@ -85,15 +85,17 @@ class Predictor:
         return np.array([self.by_cell(t.age, values) * self.by_cell(t.time, values) for t in self.terms])
 
     def roughness(self, values: Values) -> float:
-        penalised = ((values[f.name], f.penalty) for f in self.estimated if f.penalty is not None)
-        return sum(float(value @ penalty @ value) for value, penalty in penalised)
+        penalised = (f.penalty @ values[f.name] for f in self.estimated if f.penalty is not None)
+        return sum(float(differences @ differences) for differences in penalised)
 
     def gradient(self, factors: Iterable[Factor], values: Values, score: Floats) -> dict[str, Floats]:
         """The slope of −(deviance + roughness)/2, from each cell's score."""
         slopes = {}
         for factor in factors:
             slope = self.cells.total(factor.axis, score * self.by_cell(self.partners[factor.name], values))
-            slopes[factor.name] = slope if factor.penalty is None else slope - factor.penalty @ values[factor.name]
+            if factor.penalty is not None:
+                slope -= factor.penalty @ values[factor.name] @ factor.penalty
+            slopes[factor.name] = slope
         return slopes
 
     def with_factors(self, changed: Iterable[Factor]) -> "Predictor":

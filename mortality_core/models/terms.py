@@ -29,17 +29,16 @@ class Terms:
         """Zeros where the model lacks the term."""
         return self.values.get(name, np.zeros(len(self.labels["age"])))
 
-    def parts(self) -> tuple[Floats, Floats, Floats]:
-        """The static (with any trend), period and cohort terms, each by age and year. Their sum is η."""
+    def stacked(self) -> Floats:
+        """The static term (with any trend), each period term and the cohort term, by age and year. They sum to η."""
         ages, years = self.labels["age"], self.labels["year"]
         static = self.age_vector("static_age")[:, None] + np.outer(self.age_vector("age_trend"), years - years.mean())
-        period = sum(map(np.outer, self.loadings, self.indexes), np.zeros_like(static))
         cohort = np.zeros_like(static)
         if "cohort_index" in self.values:
             index = self.values["cohort_index"][years - ages[:, None] - self.labels["cohort"][0]]
             loading = self.values["cohort_loading"][:, None]
             cohort = np.where(loading == 0, 0, loading * index)
-        return static, period, cohort
+        return np.array([static, *map(np.outer, self.loadings, self.indexes), cohort])
 
     def series(self) -> "dict[str, pd.Series[float]]":
         return {name: self.labelled(name, value) for name, value in self.values.items()}

@@ -1,6 +1,7 @@
 """Extends a basis to age 120, year by year and path by path."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from mortality_core.valuation.basis import Basis
 CLOSURES = ("kannisto", "gompertz", "none")
 LAST_AGE = 120
 _AGES_FITTED, _LOWEST_TOP_AGE = 10, 75
+_LINES_REMEMBERED = 1024  # each for a year and a block of paths: about 30 MB in all
 
 
 def close(basis: Basis, law: str) -> Basis:
@@ -26,19 +28,25 @@ def close(basis: Basis, law: str) -> Basis:
     centred = fitted - fitted.mean()
     regression = np.array([np.full(len(fitted), 1 / len(fitted)), centred / (centred @ centred)])
 
+    @lru_cache(maxsize=_LINES_REMEMBERED)
+    def line(year: int, first_path: int | None, end_path: int | None) -> Floats:
+        q = basis.rates(fitted, np.full(len(fitted), year), slice(first_path, end_path))
+        m = -np.log1p(-np.clip(q, 1e-12, 0.63 if law == "kannisto" else 1 - 1e-12))  # Kannisto needs m < 1
+        return np.asarray(regression @ np.log(m / (1 - m) if law == "kannisto" else m))
+
     def extended(ages: Ints, years: Ints, paths: slice) -> Floats:
         distinct, places = np.unique(years, return_inverse=True)
-        q = basis.rates(np.repeat(fitted, len(distinct)), np.tile(distinct, len(fitted)), paths)
-        m = -np.log1p(-np.clip(q, 1e-12, 0.63 if law == "kannisto" else 1 - 1e-12))  # Kannisto needs m < 1
-        line = regression @ np.log(m / (1 - m) if law == "kannisto" else m).reshape(len(fitted), -1)
-        level, slope = line.reshape(2, len(distinct), -1)[:, places]
+        level, slope = np.stack([line(year, paths.start, paths.stop) for year in distinct], axis=1)[:, places]
         odds = np.exp(np.minimum(level + np.maximum(slope, 0) * (ages - fitted.mean())[:, None], 50))
         return np.asarray(-np.expm1(-odds / (1 + odds) if law == "kannisto" else -odds))
 
     def rates(ages: Ints, years: Ints, paths: slice) -> Floats:
-        q, above = basis.rates(np.minimum(ages, top), years, paths), ages > top
-        if above.any():
-            q[above] = extended(ages[above], years[above], paths)
+        above = ages > top
+        if not above.any():
+            return basis.rates(ages, years, paths)
+        high = extended(ages[above], years[above], paths)
+        q = np.empty((len(ages), high.shape[1]))
+        q[above], q[~above] = high, basis.rates(ages[~above], years[~above], paths)
         return q
 
     description = f"{basis.description}, closed above {top} by {law.title()}'s law"

@@ -13,11 +13,11 @@ from mortality_core.models.likelihood import draw_deaths
 from mortality_core.models.results import Fit
 from mortality_core.threads import one_thread
 from mortality_core.valuation.basis import Basis, look_up
-from mortality_core.valuation.closure import close
+from mortality_core.valuation.tables import table
 
 
 @one_thread
-def one_year_paths(fit: Fit, horizon: int = 60, paths: int = 1000, seed: int = 1, **options: Any) -> Basis:
+def one_year_paths(fit: Fit, horizon: int = 60, paths: int = 1000, seed: int = 1, *, closure: str = "kannisto", **options: Any) -> Basis:
     """The bases that might be in use a year from now. Value on them, and take `.value_at_risk()`.
 
     Each path simulates next year's rates and deaths, on the last exposures; appends them; refits; and goes
@@ -54,7 +54,7 @@ def one_year_paths(fit: Fit, horizon: int = 60, paths: int = 1000, seed: int = 1
         converged=fit.converged,
         warnings=warnings,
     )
-    return close(basis, "kannisto")
+    return table(basis, closure=closure)
 
 
 def _appended(data: MortalityData, year: int, deaths: Any, exposures: Any, exposure_type: str) -> MortalityData:

@@ -115,6 +115,10 @@ def _tidy(name: str, rates: Rates, low: float, high: float) -> tuple[pd.DataFram
     return tidy, _range(tidy.columns.to_numpy()) if by_year else None
 
 
+def tidy_scale(rates: Rates) -> tuple[pd.DataFrame, range | None]:
+    return _tidy("The scale", rates, -_LARGEST_IMPROVEMENT, _LARGEST_IMPROVEMENT)
+
+
 def in_year(basis: Basis, year: int) -> Basis:
     """Period rates: those of one year, for every year."""
     if basis.years is None:
@@ -147,9 +151,7 @@ def _multiplied(basis: Basis, multiplier: float) -> Basis:
 
 def _improved(basis: Basis, given: "Scale | Rates", base_year: int) -> Basis:
     base = in_year(basis, base_year)
-    rates, years = _tidy(
-        "The scale", given.rates if isinstance(given, Scale) else given, -_LARGEST_IMPROVEMENT, _LARGEST_IMPROVEMENT
-    )
+    rates, years = tidy_scale(given.rates if isinstance(given, Scale) else given)
     scale = given if isinstance(given, Scale) else Scale("a scale", rates)
     if years is not None and years[0] > base_year + 1:
         raise MortalityError(f"The scale starts in {years[0]}, so base_year must be {years[0] - 1} or later.")

@@ -1,0 +1,3 @@
+from mortality_addin.cli import main
+
+main()

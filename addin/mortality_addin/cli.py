@@ -1,0 +1,135 @@
+"""The command line. Each command imports what it needs, so that --help is instant."""
+
+import io
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+app = typer.Typer(
+    help="Stochastic mortality models and annuity values, in workbooks.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+StudyFile = Annotated[Path, typer.Argument(metavar="STUDY.xlsx", show_default=False)]
+Output = Annotated[Path | None, typer.Option("--output", "-o", help="The workbook to write.")]
+Assignments = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a setting.")]
+Sex = Annotated[str | None, typer.Option(help="The sex to read, where a file holds several.")]
+DeathsSheet = Annotated[str | None, typer.Option(help="The sheet with the deaths, in a workbook with several.")]
+ExposuresSheet = Annotated[str | None, typer.Option(help="The sheet with the exposures.")]
+InCalc = Annotated[bool, typer.Option("--libreoffice", help="For LibreOffice Calc, not Excel.")]
+Folder = Annotated[Path | None, typer.Option("--to", metavar="FOLDER", help="Use this folder, not the usual one.")]
+
+
+@app.command()
+def demo(output: Output = None) -> None:
+    """Run the sample study, write its results, and print its summary."""
+    from mortality_addin import terminal
+
+    terminal.demo(output or Path("mortality-demo.xlsx"))
+
+
+@app.command()
+def new(
+    study: StudyFile,
+    deaths: Annotated[Path | None, typer.Option(help="A file of deaths, or of both. Without it, the sample.")] = None,
+    exposures: Annotated[Path | None, typer.Option(help="A file of exposures.")] = None,
+    sex: Sex = None,
+    deaths_sheet: DeathsSheet = None,
+    exposures_sheet: ExposuresSheet = None,
+    assignments: Assignments = None,
+) -> None:
+    """Start a study workbook."""
+    from mortality_addin import terminal
+
+    terminal.new(study, terminal.Files(deaths, exposures, sex, deaths_sheet, exposures_sheet), assignments or [])
+
+
+@app.command()
+def run(study: StudyFile, output: Output = None, assignments: Assignments = None) -> None:
+    """Run a study, and write its inputs and results to a new workbook."""
+    from mortality_addin import terminal
+
+    terminal.run(study, output or study.with_name(f"{study.stem}-results.xlsx"), assignments or [])
+
+
+@app.command()
+def report(
+    study: StudyFile,
+    output: Output = None,
+    earlier: Annotated[Path | None, typer.Option(help="Earlier results, for a page of what has changed.")] = None,
+    logo: Annotated[Path | None, typer.Option(help="A PNG or JPEG for the cover.")] = None,
+    assignments: Assignments = None,
+) -> None:
+    """Run a study, and write a report for a client."""
+    from mortality_addin import terminal
+
+    terminal.report(study, output or study.with_name(f"{study.stem}-report.xlsx"), logo, earlier, assignments or [])
+
+
+@app.command()
+def fit(
+    file: Annotated[Path, typer.Argument(help="Deaths, or both deaths and exposures.")],
+    exposures: Annotated[Path | None, typer.Argument(help="Exposures, if they have their own file.")] = None,
+    sex: Sex = None,
+    ages: Annotated[str | None, typer.Option(help="Such as 60-89.")] = None,
+    years: Annotated[str | None, typer.Option(help="Such as 1961-2013.")] = None,
+    models: Annotated[str | None, typer.Option(help="Such as M5,M7.")] = None,
+    csv: Annotated[bool, typer.Option("--csv", help="Print CSV, at full precision.")] = False,
+    deaths_sheet: DeathsSheet = None,
+    exposures_sheet: ExposuresSheet = None,
+    assignments: Assignments = None,
+) -> None:
+    """Fit models to a file, and print their comparison."""
+    from mortality_addin import terminal
+
+    files = terminal.Files(file, exposures, sex, deaths_sheet, exposures_sheet)
+    terminal.fit(files, {"ages": ages, "years": years, "models": models}, assignments or [], as_csv=csv)
+
+
+@app.command()
+def install(libreoffice: InCalc = False, to: Folder = None) -> None:
+    """Build the add-in for this Python, and put it where the spreadsheet program loads it."""
+    from mortality_addin.calc import installer as calc
+    from mortality_addin.excel import installer as excel
+
+    print((calc if libreoffice else excel).install(to))
+
+
+@app.command()
+def uninstall(libreoffice: InCalc = False, to: Folder = None) -> None:
+    """Remove the add-in."""
+    from mortality_addin.calc import installer as calc
+    from mortality_addin.excel import installer as excel
+
+    print((calc if libreoffice else excel).uninstall(to))
+
+
+@app.command()
+def doctor(libreoffice: InCalc = False, to: Folder = None) -> None:
+    """Check the installation, and say how to mend each fault. Exits with 1 if there is one."""
+    from mortality_addin.calc import installer as calc
+    from mortality_addin.excel import installer as excel
+
+    checks = list((calc if libreoffice else excel).diagnose(to))
+    print(*checks, sep="\n")
+    raise typer.Exit(int(any(check.remedy for check in checks)))
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows code page has no Greek
+    try:
+        app(arguments, prog_name="mortality")
+    except ValueError as error:
+        from mortality_core import MortalityError
+
+        if not isinstance(error, MortalityError):
+            raise
+        print(error, file=sys.stderr)
+        sys.exit(2)

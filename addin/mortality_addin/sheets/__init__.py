@@ -1,0 +1,1 @@
+"""Results as a plain description of sheets, and its writer."""

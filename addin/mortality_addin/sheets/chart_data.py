@@ -1,0 +1,39 @@
+"""The figures behind a chart, as the table that its native series point at."""
+
+import numpy as np
+import pandas as pd
+
+from mortality_addin.sheets.blocks import Table
+from mortality_core.charts import FAN_LEVELS, Chart, FanChart, LineChart
+
+
+def chart_table(chart: Chart) -> Table:
+    frame = _fan(chart) if isinstance(chart, FanChart) else _lines(chart)
+    return Table(None, f"Chart: {chart.title}", frame, "0.0000", bare=True)
+
+
+def shares_x(chart: LineChart) -> bool:
+    """Whether the lines run along ages or years, and so can share one column of them."""
+    return all(line.values.index.dtype.kind == "i" for line in chart.lines)
+
+
+def _lines(chart: LineChart) -> pd.DataFrame:
+    if shares_x(chart):
+        frame = pd.concat([line.values.rename(line.name) for line in chart.lines], axis=1, sort=True)
+        return frame.rename_axis(chart.x_title)
+    pairs = (line.values.rename(line.name).rename_axis(chart.x_title).reset_index() for line in chart.lines)
+    return pd.concat(pairs, axis=1).rename_axis("Point")
+
+
+def _fan(chart: FanChart) -> pd.DataFrame:
+    """A base, and the bands that stack on it. Over the history the bands have no width."""
+    edges = chart.quantiles
+    names = ["5% quantile", *(f"to {level:.0%}" for level in FAN_LEVELS[1:])]
+    frame = pd.DataFrame(np.diff(edges.to_numpy(), prepend=0), edges.index, names).assign(Median=edges[0.5])
+    if chart.history is not None:
+        history = chart.history.dropna()
+        labels = pd.RangeIndex(history.index.min() if len(history) else edges.index[0], edges.index[-1] + 1)
+        frame = frame.reindex(labels).assign(Observed=history)
+        frame[names[0]] = frame[names[0]].fillna(edges[0.5].iloc[0])
+        frame[names[1:]] = frame[names[1:]].fillna(0)
+    return frame.rename_axis(chart.x_title)

@@ -1,0 +1,48 @@
+"""The heading and the number format of each column that results have."""
+
+from typing import Any
+
+import pandas as pd
+
+from mortality_addin.sheets.blocks import Table
+
+_ONE, _THREE, _PERCENT = "#,##0.0", "0.000", "0.0%"
+_COLUMNS = {
+    "n_params": ("Parameters", "0"),
+    "n_obs": ("Cells", "#,##0"),
+    "loglik": ("Log- likelihood", _ONE),
+    "deviance": ("Deviance", _ONE),
+    "aic": ("AIC", _ONE),
+    "bic": ("BIC", _ONE),
+    "above_best": ("BIC above best", _ONE),
+    "dispersion": ("Dispersion", "0.00##"),
+    "likelihood_ratio": ("Likelihood ratio", _ONE),
+    "p_nominal": ("p, nominal", _THREE),
+    "p_bootstrap": ("p, bootstrap", _THREE),
+    "p_indicative": ("p, indicative", _THREE),
+    "sum_of_squares": ("Sum of squares", "0.0000"),
+    "anderson_darling": ("Anderson- Darling", "0.00"),
+    "std": ("Standard deviation", _THREE),
+    "cv": ("Coefficient of variation", "0.00%"),
+    "share": ("Share of mean", "0.00%"),
+    "bias": ("Bias", _PERCENT),
+    "error": ("Error", _PERCENT),
+    "coverage": ("90% coverage", "0%"),
+    "drift": ("Drift", "0.00000"),
+    "sigma": ("Volatility", "0.00000"),
+    **{name: (name.capitalize(), "0") for name in ("rank", "windows", "horizon", "age", "year")},
+    **{name: (name, "0") for name in "pdq"},
+}
+
+
+def heading(name: object) -> object:
+    if not isinstance(name, str):
+        return name
+    return _COLUMNS[name][0] if name in _COLUMNS else name[:1].upper() + name[1:].replace("_", " ")
+
+
+def table(name: str | None, title: str | None, frame: pd.DataFrame, usual: str = _THREE, **options: Any) -> Table:
+    """A table of results, with its columns headed and formatted."""
+    formats = {str(heading(column)): _COLUMNS[column][1] if column in _COLUMNS else usual for column in frame}
+    headed = frame.rename(columns=heading).rename_axis(index=heading(frame.index.name or "model"), columns=None)  # type: ignore[call-overload]
+    return Table(name, title, headed, usual if set(formats.values()) <= {usual} else formats, **options)

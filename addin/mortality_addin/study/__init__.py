@@ -1,0 +1,1 @@
+"""Settings, and the way from a study's inputs to its results."""

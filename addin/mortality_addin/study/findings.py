@@ -1,0 +1,148 @@
+"""A study's findings in sentences, each with the warnings that bear on it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
+from mortality_addin.study import steps
+from mortality_addin.study.results import Modelled, Outlook, Results
+from mortality_addin.study.settings import Settings
+from mortality_core.arrays import spans
+
+_RECENT_YEARS = 5
+
+
+@dataclass(frozen=True)
+class Finding:
+    heading: str
+    text: str
+    warnings: list[str]
+
+
+def annuity_terms(settings: Settings) -> str:
+    """Such as `1 a year for life, paid yearly in arrears, at 4% interest`."""
+    paid = "continuously" if settings.frequency == "continuous" else f"{settings.frequency} in {settings.timing}"
+    clauses = [
+        f"1 a year {'for life' if settings.term is None else f'for up to {settings.term:g} years'}",
+        f"paid {paid}",
+        f"deferred {settings.deferral:g} years" * bool(settings.deferral),
+        f"guaranteed for {settings.guarantee:g} years" * bool(settings.guarantee),
+        f"rising by {100 * settings.increase:g}% a year" * bool(settings.increase),
+        f"at {100 * settings.interest:g}% interest",
+    ]
+    return ", ".join(filter(None, clauses))
+
+
+def findings(results: Results) -> list[Finding]:
+    found = [_data(results), _model(results)]
+    if results.chosen and results.chosen.outlook:
+        found += _values(results, results.chosen, results.chosen.outlook)
+    return [*found, *_breaks(results), *_improvement(results)]
+
+
+def headline_values(results: Results) -> "pd.Series[float]":
+    """The figures that a later study is compared on. Their labels stay the same from year to year."""
+    values: dict[str, float] = {}
+    outlook, age = results.chosen and results.chosen.outlook, results.headline_age
+    if outlook and outlook.expectancies is not None:
+        now, later = outlook.expectancies["mean"]
+        values[f"Life expectancy at {age}"] = now
+        values[f"Life expectancy at {age}, {steps.YEARS_AHEAD} years on"] = later
+    if outlook and outlook.annuities is not None:
+        values |= {f"Annuity at {age}": value for age, value in outlook.annuities["mean"].items()}
+    return pd.Series(values, dtype=float)
+
+
+def _data(results: Results) -> Finding:
+    data, left_out = results.data, results.settings.exclude_years
+    text = (
+        f"The study rests on {results.models[0].fit.likelihood.deaths.sum():,.0f} deaths at ages "
+        f"{spans(data.ages)} in {spans(data.years)}{f', leaving out {spans(left_out)}' * bool(left_out)}."
+    )
+    return Finding("Data", text, results.warnings("data"))
+
+
+def _model(results: Results) -> Finding:
+    chosen, ranked = results.chosen, [model for model in results.models if model.fit.converged]
+    if chosen is None:
+        return Finding("Model", "No model both converged and could be projected.", results.warnings("fit", "forecast"))
+    name, best = chosen.fit.label, (ranked or [chosen])[0]
+    if chosen is best and len(ranked) > 1:
+        text = (
+            f"{name} is the chosen model. Of the {len(ranked)} ranked, it has the best balance of fit and "
+            f"simplicity: its BIC is {ranked[1].fit.bic - chosen.fit.bic:,.0f} below that of {ranked[1].fit.name}."
+        )
+    elif chosen is best:
+        text = f"{name} is the chosen model. There is no other to compare it with."
+    else:
+        why = "the settings name it" if results.settings.chosen_model else "no better one could be projected"
+        text = f"{name} is the chosen model, because {why}. {best.fit.name} has the best BIC"
+        text += f", by {chosen.fit.bic - best.fit.bic:,.0f}." if chosen.fit.converged else "."
+    missing = results.warnings("forecast", model=chosen) if chosen.outlook is None else []
+    return Finding("Model", text, results.warnings("fit") + missing)
+
+
+def _values(results: Results, chosen: Modelled, outlook: Outlook) -> Iterator[Finding]:
+    age, settings = results.headline_age, results.settings
+    warnings = results.warnings("forecast", "values", model=chosen)
+    if outlook.expectancies is not None:
+        (year, now), (later_year, later) = outlook.expectancies.iterrows()
+        text = (
+            f"Under {chosen.fit.label}, a life aged {age} at the start of {year} can expect to live "
+            f"{now['mean']:.1f} more years (90% range {now['5%']:.1f} to {now['95%']:.1f}). For a life aged {age} "
+            f"in {later_year} that is {later['mean']:.1f} years ({later['5%']:.1f} to {later['95%']:.1f})."
+        )
+        if results.study.changed("multiplier", "age_rating"):
+            text += f" Rates are taken at {100 * settings.multiplier:g}%, with an age rating of {settings.age_rating}."
+        yield Finding("Life expectancy", text, warnings)
+    if outlook.annuities is None:
+        yield Finding("Annuities", "No annuity could be valued.", warnings)
+        return
+    value = outlook.annuities.T[age]
+    text = (
+        f"An annuity of {annuity_terms(settings)}, is worth {value['mean']:.2f} at age {age} under "
+        f"{chosen.fit.label} (90% range {value['5%']:.2f} to {value['95%']:.2f})."
+    )
+    means = {
+        model: other.annuities["mean"][age]
+        for model, other in results.outlooks
+        if model.fit.converged and other.annuities is not None
+    }
+    if len(means) > 1 and value["mean"]:
+        low, high = min(means, key=means.__getitem__), max(means, key=means.__getitem__)
+        text += (
+            f" Across the {len(means)} models it runs from {means[low]:.2f} ({low.fit.name}) to {means[high]:.2f} "
+            f"({high.fit.name}), a spread of {(means[high] - means[low]) / value['mean']:.1%}."
+        )
+        warnings = warnings + [note for end in (low, high) for note in results.warnings("forecast", model=end)]
+    if results.value_at_risk is not None:
+        text += f" Its one-year 99.5% value at risk is {results.value_at_risk['share'][age]:.1%}."
+    yield Finding("Annuities", text, list(dict.fromkeys(warnings)))
+
+
+def _breaks(results: Results) -> Iterator[Finding]:
+    if (search := results.search) is None:
+        return
+    how = "were set at" if search.method == "given" else "fit best at"
+    text = (
+        f"Breaks in the pattern of mortality by age {how} the years of birth {', '.join(map(str, search.breaks))}. "
+        f"BIC supports {search.preferred['bic'] or 'none'} of the {len(search.breaks)} tried, and AIC "
+        f"{search.preferred['aic'] or 'none'}."
+    )
+    if search.anomalous_cohorts:
+        text += f" Those born in {spans(search.anomalous_cohorts)} stand apart from their neighbours."
+    yield Finding("Cohort breaks", text, results.warnings("breaks"))
+
+
+def _improvement(results: Results) -> Iterator[Finding]:
+    if (parts := results.parts) is None:
+        return
+    by_year = parts.improvement.mean().dropna()
+    recent = by_year.iloc[-_RECENT_YEARS:]
+    text = (
+        f"At ages {spans(parts.ages)}, mortality {'fell' if recent.mean() >= 0 else 'rose'} by "
+        f"{abs(recent.mean()):.1%} a year on average in {spans(recent.index)}. Over the whole of "
+        f"{spans(by_year.index)} it {'fell' if by_year.mean() >= 0 else 'rose'} by {abs(by_year.mean()):.1%} a year."
+    )
+    yield Finding("Recent improvement", text, results.warnings("improvements"))

@@ -1,0 +1,132 @@
+"""What the commands that run studies do, and what they print."""
+
+import sys
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import mortality_core as mc
+from mortality_addin.output import write_file
+from mortality_addin.sheets.report import report_workbook
+from mortality_addin.sheets.workbooks import results_workbook, study_workbook
+from mortality_addin.study import steps
+from mortality_addin.study.findings import findings
+from mortality_addin.study.inputs import Study, read_study, sample_study
+from mortality_addin.study.results import Results
+from mortality_addin.study.run import Progress, run_study, window
+from mortality_addin.study.settings import Settings
+from mortality_core.arrays import spans
+from mortality_core.data.files import read_sheets
+from mortality_core.errors import MortalityError, quietly
+
+
+@dataclass(frozen=True)
+class Files:
+    """Where a study's data comes from. Without `deaths`, it is the sample."""
+
+    deaths: Path | None
+    exposures: Path | None
+    sex: str | None
+    deaths_sheet: str | None
+    exposures_sheet: str | None
+
+    def study(self) -> Study:
+        if self.deaths is None and self.exposures is not None:
+            raise MortalityError("There are exposures but no deaths. Give --deaths too.")
+        if self.deaths is None:
+            return sample_study(self.sex or "male")
+        sheets = {"deaths_sheet": self.deaths_sheet, "exposures_sheet": self.exposures_sheet}
+        data = mc.read_data(self.deaths, self.exposures, sex=self.sex, **sheets)
+        source = ", ".join([*dict.fromkeys(path.name for path in (self.deaths, self.exposures) if path), *filter(None, [self.sex])])
+        return Study(data, Settings(data_source=source, exposure_type=data.exposure_type))
+
+
+def demo(output: Path) -> None:
+    _run(sample_study(), _checked_output(output))
+
+
+def new(path: Path, files: Files, assignments: Sequence[str]) -> None:
+    if _checked_output(path).exists():
+        raise MortalityError(f"{path} already exists. Choose another name, or delete it first.")
+    study = files.study().with_assignments(assignments)
+    study.models()
+    fitted = window(study)
+    write_file(path, study_workbook(study))
+    _say(*study.data.notes)
+    _say(f"Wrote {path}. It will fit ages {spans(fitted.ages)} in {spans(fitted.years)}. Next: mortality run {path}")
+
+
+def run(path: Path, output: Path, assignments: Sequence[str]) -> None:
+    _run(read_study(path.name, read_sheets(path), assignments), _checked_output(output, path))
+
+
+def report(path: Path, output: Path, logo: Path | None, earlier: Path | None, assignments: Sequence[str]) -> None:
+    study = read_study(path.name, read_sheets(path), assignments)
+    logo = logo or (path.parent / study.settings.logo if study.settings.logo else None)
+    earlier = earlier or (path.parent / study.settings.earlier_results if study.settings.earlier_results else None)
+    _checked_output(output, path, earlier)
+    with _progress() as progress:
+        results = run_study(study, progress)
+        progress("Writing the report", 0.95)
+        write_file(output, report_workbook(results, logo, earlier))
+    _summarise(results, output)
+
+
+def fit(files: Files, flags: Mapping[str, str | None], assignments: Sequence[str], *, as_csv: bool) -> None:
+    study = files.study()
+    given = [(name, value, f"--{name}") for name, value in flags.items() if value is not None]
+    study = replace(study, settings=study.settings.changed_by(given), places={name: flag for name, _, flag in given})
+    study = study.with_assignments(assignments)
+    data = window(study)
+    with quietly():
+        table = mc.compare(data, study.models(), **steps.pick(study.settings, *steps.FIT, "exclude_years"))
+    checks = mc.check_data(data).query("level == 'warning' or check == 'reading'")["finding"]
+    for text in dict.fromkeys(filter(None, (*checks, *table["note"], *table.attrs["warnings"]))):
+        print(text, file=sys.stderr)
+    if as_csv:
+        table.to_csv(sys.stdout, lineterminator="\n")
+        return
+    print(f"Ages {spans(data.ages)}, years {spans(data.years)}")
+    print(table.drop(columns="note").to_string(float_format="{:.2f}".format))
+
+
+def _run(study: Study, output: Path) -> None:
+    with _progress() as progress:
+        results = run_study(study, progress)
+        progress("Writing the workbook", 0.95)
+        write_file(output, results_workbook(results))
+    _summarise(results, output)
+
+
+def _checked_output(output: Path, *inputs: Path | None) -> Path:
+    if output.suffix.lower() != ".xlsx":
+        raise MortalityError(f"{output} would be an xlsx workbook. Give it a name that ends in .xlsx.")
+    if output.exists() and any(path and path.exists() and output.samefile(path) for path in inputs):
+        raise MortalityError(f"{output} is an input, and inputs are never changed. Choose another name with -o.")
+    return output
+
+
+@contextmanager
+def _progress() -> Iterator[Progress]:
+    if not sys.stderr.isatty():
+        yield lambda what, share: None
+        return
+    from rich import console, progress
+
+    with progress.Progress(console=console.Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Starting", total=1)
+        yield lambda what, share: bar.update(task, description=what.replace("[", "("), completed=share)
+
+
+def _summarise(results: Results, output: Path) -> None:
+    for finding in findings(results):
+        _say(f"{finding.heading}: {finding.text}")
+    _say(*(f"Warning: {text}" for text in results.warnings()))
+    print(f"Wrote {output}")
+
+
+def _say(*paragraphs: str) -> None:
+    for paragraph in paragraphs:
+        print(textwrap.fill(paragraph, 100, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False))

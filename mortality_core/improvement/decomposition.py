@@ -1,0 +1,87 @@
+"""Splits mortality improvement into age, period and cohort, by any of the methods."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from mortality_core.data.mortality_data import MortalityData
+from mortality_core.errors import MortalityError, one_of, plain_name, quietly, warn, whole_number
+from mortality_core.improvement.from_rates import apci, from_fit
+from mortality_core.improvement.results import Decomposition
+from mortality_core.improvement.roughness import roughness_fit
+from mortality_core.improvement.smoothing import Smoothed, improvement_of, smooth
+from mortality_core.improvement.structures import CMI_09, STRUCTURES, StructureFit
+from mortality_core.models.results import Fit
+from mortality_core.threads import one_thread
+
+METHODS = ("CMI-09", *STRUCTURES, "roughness", "APCI")
+
+
+@one_thread
+def decompose(
+    data: MortalityData | Smoothed | Fit,
+    structure: str = "reduced_plat",
+    smoothing: Iterable[float] | None = None,
+    *,
+    exclude_years: Iterable[int] = (),
+    constraints: str = "baseline",
+    drop_cohorts: int = 0,
+    age_break: int | str | None = None,
+    pivot_age: float | str | None = None,
+    year_weights: Mapping[int, float] | None = None,
+    penalty_orders: Iterable[int] | None = None,
+) -> Decomposition:
+    """Split improvement. Given a Fit, its own terms are differenced, and there is nothing to choose.
+
+    CMI-09 and the seven structures are fitted to smoothed improvement; `smoothing` is the two λ of `smooth`,
+    and they alone take `constraints`, `drop_cohorts` (at each end) and `age_break` (an age, or "search").
+    `roughness` is fitted to raw improvement, with three λ. `APCI` is fitted to the rates, with four S; it
+    alone takes `year_weights` and `penalty_orders`.
+    """
+    method, exclude_years = one_of("structure", structure, METHODS), tuple(exclude_years)
+    two_stage = not isinstance(data, Fit) and method not in ("roughness", "APCI")
+    for name, given, allowed in (
+        ("constraints", constraints != "baseline", two_stage),
+        ("drop_cohorts", drop_cohorts, two_stage),
+        ("age_break", age_break is not None, two_stage),
+        ("year_weights", year_weights, method == "APCI"),
+        ("penalty_orders", penalty_orders, method == "APCI"),
+        ("structure", method != "reduced_plat", not isinstance(data, Fit)),
+        ("smoothing", smoothing is not None, isinstance(data, MortalityData)),
+        ("exclude_years", exclude_years, isinstance(data, MortalityData)),
+    ):
+        if given and not allowed:
+            what = method if isinstance(data, MortalityData) else f"a {type(data).__name__} under {method}"
+            raise MortalityError(f"{name} does not apply to {what}. Leave it out.")
+    if isinstance(data, Fit):
+        result = from_fit(data)
+    elif two_stage:
+        with quietly():
+            smoothed = data if isinstance(data, Smoothed) else smooth(data, smoothing, exclude_years=exclude_years)
+        how = StructureFit(STRUCTURES.get(method, CMI_09), constraints, drop_cohorts, pivot_age=pivot_age)
+        result = _two_stage(smoothed, how, age_break)
+    elif not isinstance(data, MortalityData):
+        raise MortalityError(f"{method} does its own smoothing. Give it deaths and exposures.")
+    elif method == "APCI":
+        result = apci(data, smoothing, penalty_orders, year_weights or {}, exclude_years)
+    else:
+        crude, first, last = data.crude_m, int(data.years[0]), int(data.years[-1])
+        crude[[whole_number("Each year to exclude", year, first, last) for year in exclude_years]] = float("nan")
+        result = roughness_fit(improvement_of(crude), smoothing)
+    warn(result.warnings)
+    return result
+
+
+def _two_stage(smoothed: Smoothed, how: StructureFit, age_break: int | str | None) -> Decomposition:
+    if age_break is None:
+        result = how.to(smoothed.improvement)
+    elif plain_name(age_break) == "search":
+        result = how.at_best_break(smoothed.improvement)
+    else:
+        result = how.either_side(smoothed.improvement, whole_number("age_break, unless it is 'search',", age_break, 0, 130))
+    return replace(
+        result,
+        converged=result.converged and smoothed.converged,
+        warnings=smoothed.warnings + result.warnings,
+        settings={"smoothing": smoothed.smoothing, **result.settings},
+        smoothed=smoothed,
+    )

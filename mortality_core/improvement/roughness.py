@@ -1,0 +1,74 @@
+"""The one-stage fit: M3 on raw improvement rates, with a penalty on each component's second differences."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from mortality_core.arrays import Floats
+from mortality_core.improvement.results import Decomposition
+from mortality_core.improvement.smoothing import check_size, numbers
+from mortality_core.improvement.splines import differences
+from mortality_core.improvement.structures import constraint_sets
+from mortality_core.models.catalogue import M3
+from mortality_core.models.cells import Cells
+from mortality_core.models.constraints import identify
+from mortality_core.models.estimation import terms_of
+from mortality_core.models.fitting import explained
+from mortality_core.models.information import Information
+from mortality_core.models.likelihood import LeastSquares
+from mortality_core.models.predictor import Predictor
+from mortality_core.models.solver import Structure, solve
+
+_LOG_RANGE = (-2.0, 8.0)
+_REDUNDANT = 3  # two levels and a linear trend, none of which has second differences
+
+
+def penalised(cells: Cells, lambdas: Iterable[float]) -> Predictor:
+    predictor = M3.predictor(cells, {})
+    return predictor.with_factors(
+        replace(factor, penalty=np.sqrt(weight) * differences(len(cells.labels[factor.axis]), 2))
+        for factor, weight in zip(predictor.estimated, lambdas, strict=True)
+    )
+
+
+def left_out_errors(predictor: Predictor, response: Floats) -> Floats:
+    """Each cell's error were it left out of the fit: e/(1 − h), with h from the hat matrix's diagonal."""
+    cells, factors = predictor.cells, predictor.estimated
+    root = Information(predictor, factors, predictor.zeros(), np.ones(len(cells))).square_root(_REDUNDANT)
+    sums = sum(cells.total(f.axis, response) @ root[f.name] for f in factors)
+    fitted = sum((root[f.name] @ sums)[cells.positions[f.axis]] for f in factors)
+    leverage = sum(
+        (root[f.name] @ root[g.name].T)[cells.positions[f.axis], cells.positions[g.axis]]
+        for f in factors
+        for g in factors
+    )
+    return np.asarray((response - fitted) / (1 - leverage))
+
+
+def roughness_fit(raw: pd.DataFrame, smoothing: Iterable[float] | None) -> Decomposition:
+    from scipy.optimize import minimize
+
+    ages, years, values = raw.index.to_numpy(), raw.columns.to_numpy(), raw.to_numpy()
+    check_size(ages, range(len(years) + 1))
+    cells = Cells(ages, years, ~np.isnan(values))
+    squares = LeastSquares(values[cells.used], np.ones(len(cells)))
+
+    def score(powers: Floats) -> float:
+        return float(np.log(np.mean(left_out_errors(penalised(cells, 10**powers), squares.response) ** 2) + 1e-300))
+
+    given = None if smoothing is None else numbers("λ for age, period and cohort", smoothing, 3, 1e-6, 1e9)
+    with explained("The roughness penalty"):
+        if (lambdas := given) is None:
+            start = min((np.array(powers) * 2.5 for powers in np.ndindex(3, 3, 3)), key=score)
+            options = {"initial_simplex": start + np.eye(4, 3), "xatol": 0.05, "fatol": 1e-6}
+            found = minimize(score, start, method="Nelder-Mead", bounds=[_LOG_RANGE] * 3, options=options)
+            lambdas = tuple(float(f"{10**power:.3g}") for power in found.x)
+        structure = Structure(penalised(cells, lambdas))
+        solution = solve(structure, squares)
+        terms = terms_of(structure, identify(structure, solution.values, constraint_sets(M3)["baseline"]))
+    errors = cells.spread(squares.response - solution.predictor)
+    warnings = ("The roughness penalty did not converge. Give smaller λ.",) * (not solution.converged)
+    settings = {"smoothing": lambdas}
+    return Decomposition("roughness", ages, years, values, terms.stacked(), errors, solution.converged, warnings, settings)

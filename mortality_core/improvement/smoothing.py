@@ -1,0 +1,216 @@
+"""Poisson P-splines in age and year of birth (Currie, Durban and Eilers, 2004)."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import cho_solve_banded, cholesky_banded
+
+from mortality_core.arrays import Floats, spans, surface
+from mortality_core.charts import HeatMap, Line, LineChart
+from mortality_core.data.mortality_data import MortalityData
+from mortality_core.errors import MortalityError, real_number, warn
+from mortality_core.improvement.splines import differences, spline_basis
+from mortality_core.models.cells import Cells, Observer
+from mortality_core.models.families import POISSON
+from mortality_core.models.likelihood import Likelihood
+from mortality_core.models.links import LOG
+from mortality_core.plotting import Plottable
+from mortality_core.threads import one_thread
+
+LEAST_SIZE = 8  # in ages, and in years
+_LOG_RANGE = (-3.0, 7.0)  # of the search for each λ, in powers of ten
+_OVERLAP = 3  # a cubic B-spline overlaps this many of its neighbours on each side
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Smoothed(Plottable):
+    """`smoothing` holds the two λ, for age and for cohort. Improvement is 1 − q(t)/q(t−1), with q = m/(1 + m/2)."""
+
+    data: MortalityData
+    rates: Floats
+    smoothing: tuple[float, float]
+    deviance: float
+    effective_dimension: float
+    bic: float
+    converged: bool
+    warnings: tuple[str, ...]
+
+    @property
+    def m(self) -> pd.DataFrame:
+        return surface(self.rates, self.data.ages, self.data.years)
+
+    @property
+    def improvement(self) -> pd.DataFrame:
+        return improvement_of(self.m)
+
+    @property
+    def raw_improvement(self) -> pd.DataFrame:
+        return improvement_of(self.data.crude_m)
+
+    def rate_charts(self, ages: Sequence[int] = (), cohorts: Sequence[int] = ()) -> list[LineChart]:
+        """Raw against smoothed log m, along some ages and some cohorts."""
+        logs = pd.DataFrame({"raw": self.data.crude_m.stack(future_stack=True), "smooth": self.m.stack(future_stack=True)})
+        cells = logs.where(logs > 0).apply(np.log).reset_index().eval("cohort = year - age")
+        assert isinstance(cells, pd.DataFrame)
+        charts = []
+        for fixed, across, chosen, name in (("age", "year", ages, "Age"), ("cohort", "age", cohorts, "Born")):
+            lines = []
+            for colour, label in enumerate(chosen or cells[fixed].quantile([0.2, 0.5, 0.8]).astype(int)):
+                along = cells[cells[fixed] == label].set_index(across)
+                if along.empty:
+                    raise MortalityError(f"The data has no {fixed} {label}. Choose from {spans(cells[fixed])}.")
+                lines.append(Line(f"{name} {label}, raw", along["raw"], colour, "dots", in_legend=False))
+                lines.append(Line(f"{name} {label}", along["smooth"], colour))
+            charts.append(LineChart(f"Raw (dots) and smoothed rates, by {fixed}", across.title(), "log m", lines))
+        return charts
+
+    def _charts(self) -> list[LineChart | HeatMap]:
+        surfaces = {"Raw improvement": self.raw_improvement, "Smoothed improvement": self.improvement}
+        return [*(HeatMap(title, table, percent=True) for title, table in surfaces.items()), *self.rate_charts()]
+
+    def __repr__(self) -> str:
+        summary = (
+            f"Smoothed rates: ages {spans(self.data.ages)}, years {spans(self.data.years)}, λ = "
+            f"({self.smoothing[0]:.3g}, {self.smoothing[1]:.3g}), effective dimension {self.effective_dimension:.1f}"
+        )
+        return "\n".join((summary, *self.warnings))
+
+
+def improvement_of(m: pd.DataFrame) -> pd.DataFrame:
+    """NaN where either rate is missing, or the earlier one is zero."""
+    q = m / (1 + m / 2)
+    return (1 - q / q.where(q > 0).shift(axis=1)).iloc[:, 1:]
+
+
+def check_size(ages: Sequence[object] | Floats, years: Sequence[object] | Floats) -> None:
+    if min(len(ages), len(years)) < LEAST_SIZE:
+        raise MortalityError(
+            f"Improvements need at least {LEAST_SIZE} ages and {LEAST_SIZE} years, and this range has "
+            f"{len(ages)} and {len(years)}. Widen it."
+        )
+
+
+def numbers(what: str, given: Iterable[float], count: int, low: float, high: float) -> tuple[float, ...]:
+    listed = tuple(given) if isinstance(given, Iterable) else (given,)
+    if len(listed) != count:
+        raise MortalityError(f"This method's smoothing is {count} numbers: {what}. It was given {len(listed)}.")
+    return tuple(real_number("Each smoothing parameter", value, low, high) for value in listed)
+
+
+@one_thread
+def smooth(
+    data: MortalityData, smoothing: Iterable[float] | None = None, *, exclude_years: Iterable[int] = ()
+) -> Smoothed:
+    """Smooth the death rates. The two λ, for age and for cohort, are chosen by BIC unless they are given."""
+    cells, likelihood = Observer.checked(data, POISSON, LOG, 0, None, exclude_years).observe(data)
+    check_size(*(np.flatnonzero(cells.total(axis)) for axis in ("age", "year")))
+    smoother = _Smoother(cells, likelihood)
+    try:
+        lambdas = smoother.best() if smoothing is None else numbers("λ for age and cohort", smoothing, 2, 1e-6, 1e9)
+        deviance, dimension, converged = smoother.fit(*lambdas)
+    except np.linalg.LinAlgError:
+        raise MortalityError("The rates cannot be smoothed: there are too few deaths. Use other ages.") from None
+    warnings = ("The smoothing did not converge, so do not rely on it. Give larger λ.",) * (not converged)
+    warn(warnings)
+    rates = LOG.m(smoother.surface()[smoother.places(Cells(data.ages, data.years, np.ones_like(cells.used)))])
+    return Smoothed(
+        data,
+        rates.reshape(cells.used.shape),
+        (lambdas[0], lambdas[1]),
+        deviance,
+        dimension,
+        deviance + float(np.log(len(cells))) * dimension,
+        converged,
+        warnings,
+    )
+
+
+class _Smoother:
+    """Coefficients are cohorts × ages, so the information is banded. Each fit starts from the one before."""
+
+    def __init__(self, cells: Cells, likelihood: Likelihood) -> None:
+        self.cells, self.likelihood = cells, likelihood
+        self.by_age, self.by_cohort = (spline_basis(cells.labels[axis]) for axis in ("age", "cohort"))
+        self.shape = (self.by_cohort.shape[1], self.by_age.shape[1])
+        self.coefficients: Floats | None = None
+        self._rough = [differences(size, 2) for size in self.shape]
+        self._age_pairs = _neighbour_products(self.by_age, range(-_OVERLAP, _OVERLAP + 1))
+        self._cohort_pairs = _neighbour_products(self.by_cohort, range(_OVERLAP + 1))
+
+    @staticmethod
+    def places(cells: Cells) -> tuple[Floats, ...]:
+        return cells.positions["cohort"], cells.positions["age"]
+
+    def surface(self) -> Floats:
+        return np.asarray(self.by_cohort @ self.coefficients @ self.by_age.T)
+
+    def _spread(self, values: Floats) -> Floats:
+        grid = np.zeros((len(self.by_cohort), len(self.by_age)))
+        grid[self.places(self.cells)] = values
+        return grid
+
+    def _bands(self, diagonals: Floats) -> Floats:
+        """LAPACK's lower band storage, from the entries by cohort lag, cohort, age lag and age."""
+        bands = np.zeros((_OVERLAP * (self.shape[1] + 1) + 1, np.prod(self.shape)))
+        for cohort_lag, age_lag in np.ndindex(_OVERLAP + 1, 2 * _OVERLAP + 1):
+            if (band := cohort_lag * self.shape[1] + age_lag - _OVERLAP) >= 0:
+                bands[band] += diagonals[cohort_lag, :, age_lag].ravel()
+        return bands
+
+    def _information(self, weights: Floats) -> Floats:
+        sums = self._cohort_pairs.T @ (self._spread(weights) @ self._age_pairs)
+        return self._bands(sums.reshape(_OVERLAP + 1, self.shape[0], -1, self.shape[1]))
+
+    def _penalty(self, age: float, cohort: float) -> Floats:
+        diagonals = np.zeros((_OVERLAP + 1, self.shape[0], 2 * _OVERLAP + 1, self.shape[1]))
+        diagonals[:, :, _OVERLAP] = cohort * _neighbour_products(self._rough[0], range(_OVERLAP + 1)).sum(0).reshape(_OVERLAP + 1, -1, 1)
+        diagonals[0] += age * _neighbour_products(self._rough[1], range(-_OVERLAP, _OVERLAP + 1)).sum(0).reshape(-1, self.shape[1])
+        return self._bands(diagonals)
+
+    def fit(self, age: float, cohort: float) -> tuple[float, float, bool]:
+        """The deviance, the effective dimension, and whether Newton's method converged."""
+        penalty, likelihood, converged = self._penalty(age, cohort), self.likelihood, False
+        if self.coefficients is None:
+            self.coefficients, objective = np.zeros(self.shape), likelihood.approximation()
+        else:
+            objective = None
+        for _ in range(60):
+            before = self.surface()[self.places(self.cells)]
+            score, weights = (objective or likelihood).slopes(before)
+            information = self._information(weights)
+            gradient = self.by_cohort.T @ self._spread(score) @ self.by_age
+            gradient -= cohort * self._rough[0].T @ (self._rough[0] @ self.coefficients)
+            gradient -= age * self.coefficients @ self._rough[1].T @ self._rough[1]
+            step = cho_solve_banded((_cholesky(information + penalty), True), gradient.ravel()).reshape(self.shape)
+            size = np.abs((self.by_cohort @ step @ self.by_age.T)[self.places(self.cells)]).max()
+            self.coefficients = self.coefficients + (step if objective else step / max(size, 1))
+            if converged := bool(size < 1e-5):
+                break
+            objective = None
+        # The trace of the hat matrix is the slope of log det(penalty + s × information) at s = 1.
+        above, below = (2 * np.log(_cholesky(penalty + s * information)[0]).sum() for s in (1.001, 0.999))
+        return likelihood.deviance(self.surface()[self.places(self.cells)]), (above - below) / 0.002, converged
+
+    def best(self) -> tuple[float, ...]:
+        from scipy.optimize import minimize
+
+        def bic(powers: Floats) -> float:
+            deviance, dimension, _ = self.fit(*10**powers)
+            return float(deviance + np.log(len(self.cells)) * dimension)
+
+        start = min((np.array(pair, float) for pair in ((4, 4), (4, 2), (2, 4), (2, 2), (2, 0), (0, 2), (0, 0))), key=bic)
+        options = {"initial_simplex": start + np.eye(3, 2), "xatol": 0.01, "fatol": 0.02}
+        found = minimize(bic, start, method="Nelder-Mead", bounds=[_LOG_RANGE] * 2, options=options)
+        return tuple(float(f"{10**power:.3g}") for power in found.x)
+
+
+def _neighbour_products(basis: Floats, lags: range) -> Floats:
+    """For each lag, each column times the column that many places on (zero past either edge)."""
+    padded = np.pad(basis, ((0, 0), (_OVERLAP, _OVERLAP)))
+    return np.hstack([basis * padded[:, _OVERLAP + lag :][:, : basis.shape[1]] for lag in lags])
+
+
+def _cholesky(bands: Floats) -> Floats:
+    return cholesky_banded(bands, lower=True, check_finite=False)

@@ -1,0 +1,141 @@
+"""Improvement scales: from a projection, and by convergence to a long-term rate."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from mortality_core.arrays import Floats, Ints, surface
+from mortality_core.errors import MortalityError, real_number
+from mortality_core.forecast.results import Projection
+from mortality_core.improvement.results import Decomposition
+from mortality_core.valuation.closure import LAST_AGE
+from mortality_core.valuation.payments import yearly_rate
+from mortality_core.valuation.tables import Scale, table, tidy_scale
+
+ByAge: TypeAlias = float | Mapping[int, float]  # straight lines between the ages given, and flat beyond
+
+CMI_AGE_PERIOD_YEARS = {50: 10, 60: 20, 80: 20, 95: 5}
+CMI_COHORT_YEARS = {10: 0, 50: 40, 60: 40, 95: 5, 105: 5, 110: 0}
+MP_LONG_TERM_RATES = {62: 0.0135, 80: 0.011, 95: 0.004, 115: 0}
+
+
+def projection_scale(projection: Projection) -> Scale:
+    """The improvement in a projection's q, closed to age 120, and in its fitted years as far back as it can."""
+    if not isinstance(projection, Projection):
+        raise MortalityError("This scale needs a central projection, such as `project` returns.")
+    fit = projection.fit
+    terms = fit.terms
+    if "cohort_index" in terms.values:  # the youngest cohorts have only their projected index
+        index = fit.parameters["cohort_index"].fillna(projection.indexes["cohort_index"])
+        terms = replace(terms, values={**terms.values, "cohort_index": index.to_numpy()})
+    jump = projection.age_terms.static - terms.age_vector("static_age")[:, None]
+    past = np.where(np.isnan(fit.predictor), terms.stacked().sum(axis=0), fit.predictor) + jump
+    history = surface(fit.likelihood.link.q(past), fit.data.ages, fit.data.years)
+    first = np.flatnonzero(history.isna().any()).max(initial=-1) + 1
+    q = pd.DataFrame(table(pd.concat([history.iloc[:, first:], projection.q], axis=1)).q)
+    rates = (1 - q / q.shift(axis=1)).iloc[:, 1:]
+    return Scale(f"{fit.label} improvements", rates, "q", projection.converged, projection.warnings)
+
+
+def cmi_scale(
+    parts: Decomposition,
+    long_term_rate: ByAge = 0.015,
+    *,
+    age_period_years: ByAge = CMI_AGE_PERIOD_YEARS,
+    cohort_years: ByAge = CMI_COHORT_YEARS,
+    slope: float = 0,
+) -> Scale:
+    """CMI-style: the cohort part runs off along each cohort, and the rest converges at each age. It acts on m.
+
+    A single `long_term_rate` tapers from age 85 to nothing at 110. `slope` is the yearly change with which the
+    age-period part sets out. This is not a CMI model, and is not claimed to match one.
+    """
+    if not isinstance(parts, Decomposition):
+        raise MortalityError("A CMI-style scale starts from a decomposition, such as `decompose` returns.")
+    total, cohort = (_tapered(_complete(rates), 110) for rates in (parts.improvement, parts.cohort))
+    ages, long_term = total.index.to_numpy(), _long_term(long_term_rate, 110)
+    periods = [_at(_checked("period", years, 0, 100), ages)[:, None] for years in (age_period_years, cohort_years)]
+    times = np.arange(1, int(np.max(periods)) + 2)
+    initial, initial_cohort = ((rates.to_numpy()[:, -1:]) for rates in (total - cohort, cohort))
+    slopes = real_number("slope", slope, -0.01, 0.01) * _at({85: 1, 110: 0}, ages)[:, None]
+    future = _converge(initial, _at(long_term, ages)[:, None], times, periods[0], slopes)
+    then = np.arange(len(ages))[:, None] - times  # the row of each cohort in the last year
+    running_off = _converge(initial_cohort, 0, times, periods[1])
+    future += np.where(then >= 0, running_off[np.maximum(then, 0), times - 1], 0) * (ages < 110)[:, None]
+    return Scale(f"a CMI-style scale from {parts.label}", _joined(total, future), "m", parts.converged, parts.warnings)
+
+
+def mp_scale(
+    initial: Decomposition | pd.DataFrame,
+    long_term_rate: ByAge = MP_LONG_TERM_RATES,
+    *,
+    age_period_years: int = 10,
+    cohort_years: int = 20,
+) -> Scale:
+    """MP-style: the mean of a curve at fixed age and one along the cohort. It acts on q.
+
+    It goes on from the last year of `initial`, which may be a table of past improvement by age and year.
+    A single `long_term_rate` tapers from age 85 to nothing at 115.
+    """
+    parts = initial if isinstance(initial, Decomposition) else None
+    rates, years = tidy_scale(_complete(initial.improvement) if isinstance(initial, Decomposition) else initial)
+    if years is None:
+        raise MortalityError("An MP-style scale starts from improvement by age and year. Give the years on top.")
+    past, long_term = _tapered(rates, 115), _long_term(long_term_rate, 115)
+    across, along = (real_number("Each period", period, 1, 100) for period in (age_period_years, cohort_years))
+    ages, last, times = past.index.to_numpy()[:, None], past.to_numpy()[:, -1], np.arange(1, int(max(across, along)) + 1)
+    horizontal = _converge(last[:, None], _at(long_term, ages), times, across)
+    start = last[np.maximum(ages - times - ages[0], 0)]
+    diagonal = _converge(start, _at(long_term, ages + np.maximum(along - times, 0)), times, along)
+    scale = Scale("an MP-style scale", _joined(past, (horizontal + diagonal) / 2))
+    if parts is None:
+        return scale
+    return Scale(f"{scale.description} from {parts.label}", scale.rates, "q", parts.converged, parts.warnings)
+
+
+def _converge(initial: Floats, final: Floats | float, times: Ints, years: Floats | float, slope: Floats | float = 0) -> Floats:
+    """L + (I − L)(1 − 3u² + 2u³) + D t (1 − u)², with u = t/T."""
+    u = np.minimum(times / np.maximum(years, 1e-9), 1)
+    return np.asarray(final + (initial - final) * (1 - 3 * u**2 + 2 * u**3) + slope * times * (1 - u) ** 2)
+
+
+def _checked(what: str, value: ByAge, low: float, high: float) -> dict[float, float]:
+    points = value if isinstance(value, Mapping) else {0: value}
+    if not points:
+        raise MortalityError(f"Give the {what} for at least one age.")
+    return {real_number("Each age", x, 0, 150): real_number(f"Each {what}", y, low, high) for x, y in points.items()}
+
+
+def _long_term(rate: ByAge, last_age: int) -> dict[float, float]:
+    points = rate if isinstance(rate, Mapping) else {85: rate, last_age: 0}
+    return _checked("long-term rate", {x: yearly_rate("The long-term rate", y) for x, y in points.items()}, -0.1, 0.1)
+
+
+def _at(points: Mapping[float, float], ages: Floats | Ints) -> Floats:
+    return np.interp(ages, sorted(points), [points[age] for age in sorted(points)])
+
+
+def _complete(rates: pd.DataFrame) -> pd.DataFrame:
+    """The last run of years with a rate at every age."""
+    first = np.flatnonzero(rates.isna().any()).max(initial=-1) + 1
+    if first == rates.shape[1]:
+        raise MortalityError(
+            f"The decomposition lacks improvement at some ages in {rates.columns[-1]}, its last year. "
+            "Use a smoothed structure, or APCI."
+        )
+    return rates.iloc[:, first:]
+
+
+def _tapered(rates: pd.DataFrame, last_age: int) -> pd.DataFrame:
+    """Above its top age, improvement falls in a straight line to nothing at `last_age`."""
+    top, ages = rates.index[-1], np.arange(rates.index[0], max(LAST_AGE, rates.index[-1]) + 1)
+    shares = np.interp(ages, [top, max(last_age, top + 1)], [1, 0])
+    return surface(rates.loc[np.minimum(ages, top)].to_numpy() * shares[:, None], ages, rates.columns.to_numpy())
+
+
+def _joined(past: pd.DataFrame, future: Floats) -> pd.DataFrame:
+    years = past.columns[0] + np.arange(past.shape[1] + future.shape[1])
+    return surface(np.hstack([past, future]), past.index.to_numpy(), years)
