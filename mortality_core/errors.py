@@ -15,6 +15,14 @@ class MortalityError(ValueError):
     """Bad input. The message says what is wrong, where, and what to do."""
 
 
+class MissingArgumentError(MortalityError):
+    """The input can be read once the user supplies `argument`, which a dialogue may ask for."""
+
+    def __init__(self, message: str, argument: str = "") -> None:
+        super().__init__(message)
+        self.argument = argument
+
+
 class MortalityWarning(UserWarning):
     """A result was computed, but should not be used without reading this."""
 
@@ -65,5 +73,7 @@ def real_number(what: str, value: object, low: float = -math.inf, high: float = 
         number = float(value)
         if math.isfinite(number) and low <= number <= high:
             return number
-    bounds = f" from {low:g} to {high:g}" if math.isfinite(high) else f" of {low:g} or more" * (low > -math.inf)
+    bounds = (
+        f" from {low:g} to {high:g}" if math.isfinite(high) else f" of {low:g} or more" * (low > -math.inf)
+    )
     raise MortalityError(f"{what} must be a number{bounds}, not {value}.")

@@ -17,12 +17,18 @@ app = typer.Typer(
 
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY.xlsx", show_default=False)]
 Output = Annotated[Path | None, typer.Option("--output", "-o", help="The workbook to write.")]
-Assignments = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a setting.")]
+Assignments = Annotated[
+    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a setting.")
+]
 Sex = Annotated[str | None, typer.Option(help="The sex to read, where a file holds several.")]
-DeathsSheet = Annotated[str | None, typer.Option(help="The sheet with the deaths, in a workbook with several.")]
+DeathsSheet = Annotated[
+    str | None, typer.Option(help="The sheet with the deaths, in a workbook with several.")
+]
 ExposuresSheet = Annotated[str | None, typer.Option(help="The sheet with the exposures.")]
 InCalc = Annotated[bool, typer.Option("--libreoffice", help="For LibreOffice Calc, not Excel.")]
-Folder = Annotated[Path | None, typer.Option("--to", metavar="FOLDER", help="Use this folder, not the usual one.")]
+Folder = Annotated[
+    Path | None, typer.Option("--to", metavar="FOLDER", help="Use this folder, not the usual one.")
+]
 
 
 @app.command()
@@ -36,7 +42,9 @@ def demo(output: Output = None) -> None:
 @app.command()
 def new(
     study: StudyFile,
-    deaths: Annotated[Path | None, typer.Option(help="A file of deaths, or of both. Without it, the sample.")] = None,
+    deaths: Annotated[
+        Path | None, typer.Option(help="A file of deaths, or of both. Without it, the sample.")
+    ] = None,
     exposures: Annotated[Path | None, typer.Option(help="A file of exposures.")] = None,
     sex: Sex = None,
     deaths_sheet: DeathsSheet = None,
@@ -46,7 +54,9 @@ def new(
     """Start a study workbook."""
     from mortality_addin import terminal
 
-    terminal.new(study, terminal.Files(deaths, exposures, sex, deaths_sheet, exposures_sheet), assignments or [])
+    terminal.new(
+        study, terminal.Files(deaths, exposures, sex, deaths_sheet, exposures_sheet), assignments or []
+    )
 
 
 @app.command()
@@ -61,14 +71,18 @@ def run(study: StudyFile, output: Output = None, assignments: Assignments = None
 def report(
     study: StudyFile,
     output: Output = None,
-    earlier: Annotated[Path | None, typer.Option(help="Earlier results, for a page of what has changed.")] = None,
+    earlier: Annotated[
+        Path | None, typer.Option(help="Earlier results, for a page of what has changed.")
+    ] = None,
     logo: Annotated[Path | None, typer.Option(help="A PNG or JPEG for the cover.")] = None,
     assignments: Assignments = None,
 ) -> None:
     """Run a study, and write a report for a client."""
     from mortality_addin import terminal
 
-    terminal.report(study, output or study.with_name(f"{study.stem}-report.xlsx"), logo, earlier, assignments or [])
+    terminal.report(
+        study, output or study.with_name(f"{study.stem}-report.xlsx"), logo, earlier, assignments or []
+    )
 
 
 @app.command()

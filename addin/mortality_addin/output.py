@@ -25,3 +25,26 @@ def write_file(path: Path, content: bytes) -> None:
             f"{path} cannot be written: {error.strerror}. Close it if it is open elsewhere, check its folder, "
             "or choose another name."
         ) from None
+
+
+def make_folder(folder: Path) -> Path:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise MortalityError(
+            f"The folder {folder} cannot be made: {error.strerror}. Choose another."
+        ) from None
+    return folder
+
+
+def remove_file(path: Path) -> bool:
+    """Whether there was one to remove."""
+    try:
+        path.unlink()
+    except FileNotFoundError:
+        return False
+    except OSError as error:
+        raise MortalityError(
+            f"{path} cannot be removed: {error.strerror}. Close the program that has it open."
+        ) from None
+    return True

@@ -39,7 +39,12 @@ class Files:
             return sample_study(self.sex or "male")
         sheets = {"deaths_sheet": self.deaths_sheet, "exposures_sheet": self.exposures_sheet}
         data = mc.read_data(self.deaths, self.exposures, sex=self.sex, **sheets)
-        source = ", ".join([*dict.fromkeys(path.name for path in (self.deaths, self.exposures) if path), *filter(None, [self.sex])])
+        source = ", ".join(
+            [
+                *dict.fromkeys(path.name for path in (self.deaths, self.exposures) if path),
+                *filter(None, [self.sex]),
+            ]
+        )
         return Study(data, Settings(data_source=source, exposure_type=data.exposure_type))
 
 
@@ -55,17 +60,23 @@ def new(path: Path, files: Files, assignments: Sequence[str]) -> None:
     fitted = window(study)
     write_file(path, study_workbook(study))
     _say(*study.data.notes)
-    _say(f"Wrote {path}. It will fit ages {spans(fitted.ages)} in {spans(fitted.years)}. Next: mortality run {path}")
+    _say(
+        f"Wrote {path}. It will fit ages {spans(fitted.ages)} in {spans(fitted.years)}. Next: mortality run {path}"
+    )
 
 
 def run(path: Path, output: Path, assignments: Sequence[str]) -> None:
     _run(read_study(path.name, read_sheets(path), assignments), _checked_output(output, path))
 
 
-def report(path: Path, output: Path, logo: Path | None, earlier: Path | None, assignments: Sequence[str]) -> None:
+def report(
+    path: Path, output: Path, logo: Path | None, earlier: Path | None, assignments: Sequence[str]
+) -> None:
     study = read_study(path.name, read_sheets(path), assignments)
     logo = logo or (path.parent / study.settings.logo if study.settings.logo else None)
-    earlier = earlier or (path.parent / study.settings.earlier_results if study.settings.earlier_results else None)
+    earlier = earlier or (
+        path.parent / study.settings.earlier_results if study.settings.earlier_results else None
+    )
     _checked_output(output, path, earlier)
     with _progress() as progress:
         results = run_study(study, progress)
@@ -77,7 +88,9 @@ def report(path: Path, output: Path, logo: Path | None, earlier: Path | None, as
 def fit(files: Files, flags: Mapping[str, str | None], assignments: Sequence[str], *, as_csv: bool) -> None:
     study = files.study()
     given = [(name, value, f"--{name}") for name, value in flags.items() if value is not None]
-    study = replace(study, settings=study.settings.changed_by(given), places={name: flag for name, _, flag in given})
+    study = replace(
+        study, settings=study.settings.changed_by(given), places={name: flag for name, _, flag in given}
+    )
     study = study.with_assignments(assignments)
     data = window(study)
     with quietly():
@@ -104,7 +117,9 @@ def _checked_output(output: Path, *inputs: Path | None) -> Path:
     if output.suffix.lower() != ".xlsx":
         raise MortalityError(f"{output} would be an xlsx workbook. Give it a name that ends in .xlsx.")
     if output.exists() and any(path and path.exists() and output.samefile(path) for path in inputs):
-        raise MortalityError(f"{output} is an input, and inputs are never changed. Choose another name with -o.")
+        raise MortalityError(
+            f"{output} is an input, and inputs are never changed. Choose another name with -o."
+        )
     return output
 
 
@@ -129,4 +144,8 @@ def _summarise(results: Results, output: Path) -> None:
 
 def _say(*paragraphs: str) -> None:
     for paragraph in paragraphs:
-        print(textwrap.fill(paragraph, 100, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False))
+        print(
+            textwrap.fill(
+                paragraph, 100, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+            )
+        )

@@ -26,7 +26,9 @@ def anomalous_cohorts(m6: Fit) -> tuple[int, ...]:
     noise = 1.25 / np.sqrt(deaths[inner])  # the neighbours' line has an error too
     deviations = np.maximum(noise, 1.4826 * np.median(np.abs(gaps)))
     counts = m6.cells.total("cohort")[known]
-    odd = (np.abs(gaps) > np.maximum(_DEVIATIONS * deviations, _LEAST_SIZE)) & (counts[inner] >= counts.max() / 3)
+    odd = (np.abs(gaps) > np.maximum(_DEVIATIONS * deviations, _LEAST_SIZE)) & (
+        counts[inner] >= counts.max() / 3
+    )
     return tuple(cohorts[inner][odd].tolist())
 
 

@@ -52,7 +52,9 @@ class Curves:
         for year in self.problem.years:
             column, rows = year.year - labels["year"][0], year.ages - ages[0]
             lines[:, column] = np.linalg.lstsq(design[rows], self.predictor[rows, column], rcond=None)[0]
-            remainders[year.year - ages - labels["cohort"][0]] = self.predictor[:, column] - design @ lines[:, column]
+            remainders[year.year - ages - labels["cohort"][0]] = (
+                self.predictor[:, column] - design @ lines[:, column]
+            )
         values = {
             "age_loading_1": design[:, 0],
             "period_index_1": lines[0],
@@ -71,10 +73,14 @@ class Curves:
             row, hinge_ages = year.year - years[0], year.year - breaks
             a, b, *bends = self.coefficients[:, row]
             bends = np.array(bends[::-1])
-            present = (np.r_[-np.inf, hinge_ages] < year.ages[-1]) & (np.r_[hinge_ages, np.inf] > year.ages[0])
+            present = (np.r_[-np.inf, hinge_ages] < year.ages[-1]) & (
+                np.r_[hinge_ages, np.inf] > year.ages[0]
+            )
             slopes[row, present] = np.cumsum(np.r_[b, bends])[present]
             intercepts[row, present] = np.cumsum(np.r_[a, bends * (year.mean_age - hinge_ages)])[present]
-        names = [f"{kind}_{number + 1}" for kind in ("intercept", "slope") for number in range(len(breaks) + 1)]
+        names = [
+            f"{kind}_{number + 1}" for kind in ("intercept", "slope") for number in range(len(breaks) + 1)
+        ]
         return pd.DataFrame(np.hstack([intercepts, slopes]), pd.Index(years, name="year"), names)
 
 
@@ -105,11 +111,17 @@ def problem_of(m6: Fit, anomalous: Sequence[int]) -> Problem:
     return Problem(m6.cells, m6.likelihood, index.where(index.index.isin(anomalous), 0).to_numpy())
 
 
-def plc_fit(m6: Fit, observer: Observer, problem: Problem, breaks: tuple[int, ...], anomalous: tuple[int, ...]) -> Fit:
+def plc_fit(
+    m6: Fit, observer: Observer, problem: Problem, breaks: tuple[int, ...], anomalous: tuple[int, ...]
+) -> Fit:
     curves, name = Curves.fitted(problem, breaks), f"PLC{'(h)' * bool(anomalous)}{len(breaks)}"
-    reasons = [f"a segment has no deaths in {spans(curves.unsettled)}. Use fewer breaks."] * bool(curves.unsettled)
+    reasons = [f"a segment has no deaths in {spans(curves.unsettled)}. Use fewer breaks."] * bool(
+        curves.unsettled
+    )
     reasons += ["its offsets come from M6, which did not."] * bool(anomalous and not m6.converged)
-    hinges = "".join(f" + d{number}(t) (x − (t − {cohort}))⁺" for number, cohort in enumerate(breaks, start=1))
+    hinges = "".join(
+        f" + d{number}(t) (x − (t − {cohort}))⁺" for number, cohort in enumerate(breaks, start=1)
+    )
     offsets = f" + γ(t−x) for those born in {spans(anomalous)}" * bool(anomalous)
     return Fit(
         name=name,
@@ -117,7 +129,9 @@ def plc_fit(m6: Fit, observer: Observer, problem: Problem, breaks: tuple[int, ..
         data=m6.data,
         n_params=curves.n_params + len(anomalous),
         converged=not reasons,
-        warnings=tuple(f"{name} did not converge, so do not rely on its numbers: {reason}" for reason in reasons),
+        warnings=tuple(
+            f"{name} did not converge, so do not rely on its numbers: {reason}" for reason in reasons
+        ),
         constraints="",
         cells=problem.cells,
         likelihood=problem.likelihood,

@@ -11,7 +11,7 @@ from scipy.special import chdtrc
 from mortality_core import limits
 from mortality_core.arrays import spans
 from mortality_core.breaks import anomalies
-from mortality_core.breaks.plc import Curves, PlcEstimator, plc_fit, problem_of
+from mortality_core.breaks.plc import PlcEstimator, plc_fit, problem_of
 from mortality_core.breaks.searches import SEARCHES, Found, add_one
 from mortality_core.breaks.yearly import Problem
 from mortality_core.charts import Line, LineChart, lines_of
@@ -77,12 +77,19 @@ class BreakSearch(Plottable):
                 [Line("Crude", curve["crude"], 6, "dots"), *fitted],
             )
         ]
-        for kind, y_title in (("intercept", "logit q at the mean age"), ("slope", "Rise in logit q a year of age")):
-            lines = lines_of(segments.filter(like=kind).rename(columns=lambda name: f"Segment {name.split('_')[1]}"))
+        for kind, y_title in (
+            ("intercept", "logit q at the mean age"),
+            ("slope", "Rise in logit q a year of age"),
+        ):
+            lines = lines_of(
+                segments.filter(like=kind).rename(columns=lambda name: f"Segment {name.split('_')[1]}")
+            )
             charts.append(LineChart(f"{self.fit.label}: {kind} of each segment", "Year", y_title, lines))
         traces = self.traces.filter(regex=r"\(h\)" if self.anomalous_cohorts else "PLC")
         if not traces.empty:
-            charts.append(LineChart("Log-likelihood by break", "Year of birth", "Log-likelihood", lines_of(traces)))
+            charts.append(
+                LineChart("Log-likelihood by break", "Year of birth", "Log-likelihood", lines_of(traces))
+            )
         return charts
 
     def _charts(self) -> list[LineChart]:
@@ -113,9 +120,13 @@ def find_breaks(
     `method` is `exact`, `sequential` or `grid`. `anomalous_cohorts`, listed or "detect", adds the hybrid
     models. `bootstrap` is the number of samples for a p-value that allows for the search.
     """
-    observer = Observer.checked(data, choose("family", family, FAMILIES), LOGIT, min_cohort_cells, weights, exclude_years)
+    observer = Observer.checked(
+        data, choose("family", family, FAMILIES), LOGIT, min_cohort_cells, weights, exclude_years
+    )
     if isinstance(observer.family, NegativeBinomial):
-        raise MortalityError("The break search does not take the negative binomial family. Use quasi_poisson.")
+        raise MortalityError(
+            "The break search does not take the negative binomial family. Use quasi_poisson."
+        )
     method = one_of("break search", method, SEARCHES)
     samples = whole_number("bootstrap", bootstrap, 0, limits.MAX_BOOTSTRAP_SAMPLES)
     generator = np.random.default_rng(whole_number("seed", seed, 0, 2**32 - 1))
@@ -125,7 +136,9 @@ def find_breaks(
     for cohorts in dict.fromkeys([(), anomalous]):
         problem = problem_of(m6, cohorts)
         steps = _steps(problem, breaks, method)
-        series = [plc_fit(m6, observer, problem, found, cohorts) for found in [(), *(step.breaks for step in steps)]]
+        series = [
+            plc_fit(m6, observer, problem, found, cohorts) for found in [(), *(step.breaks for step in steps)]
+        ]
         for before, after, step in zip(series, series[1:], steps, strict=False):
             rows.append(_row(after) | {"breaks": ", ".join(map(str, step.breaks))} | _evidence(before, after))
             if samples and not step.trace.empty:
@@ -173,7 +186,9 @@ def _cohorts(what: str, given: Iterable[object], allowed: Sequence[int]) -> tupl
     cohorts = [whole_number(f"Each {what}", cohort, 0, limits.LAST_YEAR) for cohort in given]
     for cohort in cohorts:
         if cohort not in allowed:
-            raise MortalityError(f"The {what} {cohort} is outside the data. Choose a year of birth in {spans(allowed)}.")
+            raise MortalityError(
+                f"The {what} {cohort} is outside the data. Choose a year of birth in {spans(allowed)}."
+            )
         if cohorts.count(cohort) > 1:
             raise MortalityError(f"The {what} {cohort} is repeated. Give it once.")
     return tuple(sorted(cohorts))
@@ -206,8 +221,15 @@ def _bootstrap_p_value(null: Fit, samples: int, generator: np.random.Generator) 
     mean = likelihood.family.moments(likelihood.exposures, LOGIT.m(null.predictor[null.cells.used]))[0]
 
     def statistic(problem: Problem) -> float:
-        return add_one(problem, curves.breaks).loglik - float(problem.logliks(np.array([curves.breaks], int))[0])
+        return add_one(problem, curves.breaks).loglik - float(
+            problem.logliks(np.array([curves.breaks], int))[0]
+        )
 
     observed = statistic(curves.problem)
-    draws = (draw_deaths(likelihood.family, mean, likelihood.exposures, generator, null.variance_scale) for _ in range(samples))
-    return (1 + sum(statistic(curves.problem.with_deaths(deaths)) >= observed for deaths in draws)) / (samples + 1)
+    draws = (
+        draw_deaths(likelihood.family, mean, likelihood.exposures, generator, null.variance_scale)
+        for _ in range(samples)
+    )
+    return (1 + sum(statistic(curves.problem.with_deaths(deaths)) >= observed for deaths in draws)) / (
+        samples + 1
+    )

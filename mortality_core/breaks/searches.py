@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 
 import numpy as np
 import pandas as pd
@@ -55,7 +55,7 @@ def grid(problem: Problem, count: int) -> Iterator[Found]:
     for size in range(1, count + 1):
         steps = [step for step in _GRID_STEPS if len(candidates[step // 2 :: step]) >= size]
         tried = [_best_of(problem, combinations(candidates[steps[0] // 2 :: steps[0]], size))]
-        for coarse, fine in zip(steps, steps[1:], strict=False):
+        for coarse, fine in pairwise(steps):
             near = [{*range(c - coarse, c + coarse + 1, fine)} & {*candidates} for c in tried[-1].breaks]
             sets = {tuple(sorted(breaks)) for breaks in product(*near) if len(set(breaks)) == size}
             tried.append(_best_of(problem, sorted(sets)))

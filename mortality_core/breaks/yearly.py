@@ -91,8 +91,12 @@ class Problem:
         for column in np.flatnonzero(self.cells.total("year")):
             own = np.flatnonzero(positions["year"] == column)
             if len(own) < 2:
-                raise MortalityError(f"The year {labels['year'][column]} has only one cell to fit. Exclude it.")
-            part = replace(whole, deaths=whole.deaths[own], exposures=whole.exposures[own], weights=whole.weights[own])
+                raise MortalityError(
+                    f"The year {labels['year'][column]} has only one cell to fit. Exclude it."
+                )
+            part = replace(
+                whole, deaths=whole.deaths[own], exposures=whole.exposures[own], weights=whole.weights[own]
+            )
             ages, offset = labels["age"][positions["age"][own]], self.offsets[positions["cohort"][own]]
             years.append(Year(int(labels["year"][column]), ages, float(labels["age"].mean()), part, offset))
         return years
@@ -105,7 +109,10 @@ class Problem:
 
     def logliks(self, break_sets: Ints) -> Floats:
         """The greatest log-likelihood for each row of breaks."""
-        return self.likelihood.saturated - np.sum([year.deviances(break_sets) for year in self.years], axis=0) / 2
+        return (
+            self.likelihood.saturated
+            - np.sum([year.deviances(break_sets) for year in self.years], axis=0) / 2
+        )
 
     def with_deaths(self, deaths: Floats) -> "Problem":
         return replace(self, likelihood=replace(self.likelihood, deaths=deaths))

@@ -36,7 +36,12 @@ def _cells(data: MortalityData) -> Iterator[tuple[str, str, str]]:
     for level, check, found, text in (
         ("warning", "missing", np.isnan(deaths + exposures), "Data is missing, and left out of fits"),
         ("warning", "no exposure", (exposures == 0) & (deaths > 0), "Deaths without exposure are left out"),
-        ("warning", "deaths above exposure", (deaths > exposures) & (exposures > 0), "Deaths exceed exposure"),
+        (
+            "warning",
+            "deaths above exposure",
+            (deaths > exposures) & (exposures > 0),
+            "Deaths exceed exposure",
+        ),
         ("note", "zero exposure", (exposures == 0) & (deaths == 0), "Exposure is zero, so fits leave out"),
         ("note", "zero deaths", (deaths == 0) & (exposures > 0), "Deaths are zero, and are fitted as such"),
     ):
@@ -84,14 +89,22 @@ def _neighbours(data: MortalityData) -> Iterator[tuple[str, str, str]]:
     bulges = _bulges(exposures) - _bulges(np.where(enough, deaths * 4, np.nan))
     ages = _peaks(_sure_medians(bulges, np.repeat(data.ages, len(data.years))), _ODD_AGE)
     if len(ages := ages[ages >= 20]):  # rates themselves turn sharply in youth
-        yield "warning", "odd age", f"Exposure is out of line with deaths and nearby ages at age {spans(ages)}."
+        yield (
+            "warning",
+            "odd age",
+            f"Exposure is out of line with deaths and nearby ages at age {spans(ages)}.",
+        )
     born = (data.years - data.ages[:, None]).ravel()
     if len(odd := _peaks(_sure_medians(bulges, born), _ODD_COHORT)):
         text = f"Exposure is out of line with deaths and nearby cohorts for those born in {spans(odd)}."
         yield "note", "odd cohort", text
     sizes = np.nan_to_num(np.minimum(np.abs(_bulges(exposures)), np.abs(bulges)))
     padded = np.pad(sizes, ((1, 1), (0, 0)))
-    cells = (sizes > _ODD_CELL) & (sizes >= np.maximum(padded[:-2], padded[2:])) & ~np.isin(data.ages, ages)[:, None]
+    cells = (
+        (sizes > _ODD_CELL)
+        & (sizes >= np.maximum(padded[:-2], padded[2:]))
+        & ~np.isin(data.ages, ages)[:, None]
+    )
     if cells.any():
         yield "warning", "odd cell", f"Exposure is far out of line with nearby ages: {_listed(data, cells)}."
     if len(data.ages) > 2 and data.ages[-1] >= 60:

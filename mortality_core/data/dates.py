@@ -8,7 +8,7 @@ from numbers import Real
 from mortality_core.data.grid import Cell, shown
 from mortality_core.errors import MortalityError
 
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _TIME = r"(?:[ t]\d\d?:[\d:.]+z?)?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d)){_TIME}")
 _YEAR_LAST = re.compile(rf"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{{4}}){_TIME}")
@@ -48,7 +48,9 @@ def read_dates(cells: Sequence[Cell], where: Callable[[int], str]) -> list[date]
 
 
 def _text(cell: Cell) -> str:
-    return f"{cell:.15g}" if isinstance(cell, float) else "" if isinstance(cell, date) else str(cell).casefold()
+    return (
+        f"{cell:.15g}" if isinstance(cell, float) else "" if isinstance(cell, date) else str(cell).casefold()
+    )
 
 
 def _date(cell: Cell, text: str) -> date:

@@ -9,7 +9,7 @@ from mortality_core import limits
 from mortality_core.data.grid import Grid
 from mortality_core.data.text_files import read_text
 from mortality_core.data.workbooks import Sheets, is_workbook, read_workbook
-from mortality_core.errors import MortalityError, choose
+from mortality_core.errors import MissingArgumentError, MortalityError, choose
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -48,9 +48,10 @@ def pick_sheet(path: FilePath, sheets: Sheets, named: str | None, usual: str, ar
         if any(cell is not None for row in range(len(grid.rows)) for cell in grid.row(row)):
             filled.append(grid)
         if len(filled) > 1:
-            raise MortalityError(
+            raise MissingArgumentError(
                 f"{Path(path).name} has several sheets: {', '.join(sheets)}. "
-                f"Name the one with the {usual.lower()}, using {argument}."
+                f"Name the one with the {usual.lower()} ({argument}).",
+                argument,
             )
     if not filled:
         raise MortalityError(f"{Path(path).name} is empty. Choose a file with the {usual.lower()}.")

@@ -8,7 +8,7 @@ from mortality_core.data import vocabulary as words
 from mortality_core.data.grid import Cell, ErrorCell, Grid, shown
 from mortality_core.data.numbers import is_number
 from mortality_core.data.vocabulary import Label
-from mortality_core.errors import MortalityError, choose, plain_name
+from mortality_core.errors import MissingArgumentError, MortalityError, choose, plain_name
 
 _PARSERS: Mapping[str, Callable[[Cell], Label | None]] = {"age": words.as_age, "year": words.as_year}
 _RATES = {"q", "m", "rates"}
@@ -121,9 +121,10 @@ def value_column(
     if role is None:
         only_rates = roles & _RATES and wanted[0] not in _RATES
         rates = " Rates alone cannot be fitted: deaths and exposures are needed." if only_rates else ""
-        raise MortalityError(
+        raise MissingArgumentError(
             f"{grid.name} has no column of {wanted[0]}.{rates} Add one headed {wanted[0].title()}, or give "
-            f"them in a file of their own. Its headings are: {', '.join(map(str, filter(None, grid.row(top))))}."
+            f"them in a file of their own. Its headings are: {', '.join(map(str, filter(None, grid.row(top))))}.",
+            "exposures_path" * (wanted[0] == "exposures"),
         )
     sexes = {column: its_sex for column, (its_role, its_sex) in found.items() if its_role == role}
     by_sex = any(sexes.values())
@@ -137,7 +138,9 @@ def value_column(
 
 def _choose_sex(grid: Grid, present: set[str], sex: str | None) -> str:
     if sex is None and len(present) > 1:
-        raise MortalityError(f"{grid.name} holds more than one sex: {', '.join(sorted(present))}. Choose one.")
+        raise MissingArgumentError(
+            f"{grid.name} holds more than one sex: {', '.join(sorted(present))}. Choose one (sex).", "sex"
+        )
     if sex is None:
         return next(iter(present))
     if (chosen := words.SEXES.get(plain_name(sex), plain_name(sex))) in present:
@@ -229,7 +232,9 @@ def _sex(grid: Grid, row: int, column: int) -> str:
     return words.SEXES.get(name, name)
 
 
-def _leave_out(grid: Grid, layout: Layout, row: int, column: int, what: str, line: str, *, inside: bool) -> None:
+def _leave_out(
+    grid: Grid, layout: Layout, row: int, column: int, what: str, line: str, *, inside: bool
+) -> None:
     """Numbers under a label that cannot be read are an error inside the table, and a note beyond its edge."""
     cell, where = grid.cell(row, column), grid.where(row, column)
     if words.is_group(cell):

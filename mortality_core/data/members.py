@@ -59,7 +59,9 @@ class Members:
             return np.round(12 * self.numbers["age"])
         if year is None:
             raise MortalityError("Dates of birth need the year at whose start the scheme is valued. Give it.")
-        return np.round([12 * (year - born.year) - (born.month - 1) - (born.day - 1) / 30.5 for born in self.born])
+        return np.round(
+            [12 * (year - born.year) - (born.month - 1) - (born.day - 1) / 30.5 for born in self.born]
+        )
 
     def __repr__(self) -> str:
         total = self.numbers["pension"].sum()
@@ -84,7 +86,9 @@ def members_from_grid(grid: Grid) -> Members:
         if not is_note and not (cells["sex"] is None and any(map(words.is_summary, grid.row(row)))):
             rows.append(row)
             if grid.delimiter == "," and is_number(grid.cell(row, len(header))):
-                raise MortalityError(f"{grid.where(row, len(header))} has no heading. Check for a stray comma.")
+                raise MortalityError(
+                    f"{grid.where(row, len(header))} has no heading. Check for a stray comma."
+                )
     places = ((row, column) for role, column in columns.items() if role in _RANGES for row in rows)
     reader = NumberReader(grid, places, percent=True)
 
@@ -130,7 +134,9 @@ def _columns(name: str, header: Sequence[Cell]) -> tuple[dict[str, int], list[st
             "Retirement age, Increase and Spouse's fraction."
         )
     if _OTHER_UNIT.search(str(header[columns["pension"]])):
-        raise MortalityError(f"{name} has {shown(header[columns['pension']])}. Give pensions in full, for a year.")
+        raise MortalityError(
+            f"{name} has {shown(header[columns['pension']])}. Give pensions in full, for a year."
+        )
     unused = [str(cell) for column, cell in enumerate(header) if cell is not None and column not in known]
     if "date_of_birth" in columns and "age" in columns:
         unused.append(str(header[columns.pop("age")]))
@@ -156,7 +162,9 @@ def _checked(
     for role, (low, high) in _RANGES.items():
         column, about = np.array(values.get(role, np.zeros(count)), float), role.replace("_", " ")
         blank = np.isnan(column)
-        for member in np.flatnonzero((column < low) | (column > high) | (blank & (role in ("age", "pension"))))[:1]:
+        for member in np.flatnonzero(
+            (column < low) | (column > high) | (blank & (role in ("age", "pension")))
+        )[:1]:
             remedy = "Write 3% as 3% or 0.03." if high <= 1 else "Correct it."
             fault = "missing" if blank[member] else f"{column[member]:g}, outside {low:g} to {high:g}"
             raise MortalityError(f"{describe(member, role)}: the {about} is {fault}. {remedy}")
@@ -165,6 +173,8 @@ def _checked(
         numbers[role] = np.where(blank, 0, column)
     born = None
     if "date_of_birth" in values:
-        born = read_dates(list(values["date_of_birth"]), lambda row: describe(row, "date_of_birth") + ": the date")
+        born = read_dates(
+            list(values["date_of_birth"]), lambda row: describe(row, "date_of_birth") + ": the date"
+        )
     female = np.array([sexes[cell] == "female" for cell in values["sex"]])
     return Members(names, female, born, numbers, tuple(notes), describe)

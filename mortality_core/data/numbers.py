@@ -17,7 +17,8 @@ _PATTERNS = {
     for mark, group in (".,", ",.")
 }
 _CLEAN = {
-    mark: str.maketrans({mark: ".", "−": "-"} | dict.fromkeys(group + _SPACES)) for mark, group in (".,", ",.")
+    mark: str.maketrans({mark: ".", "−": "-"} | dict.fromkeys(group + _SPACES))
+    for mark, group in (".,", ",.")
 }
 # With this many numbers such as 1,234 and none such as 1,23, the mark cannot be a decimal mark by chance.
 _ENOUGH_TO_TELL = 100

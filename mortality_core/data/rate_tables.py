@@ -74,12 +74,18 @@ def _by_age(grid: Grid, sex: str | None) -> Layout:
     """A column of ages beside a column of rates, which needs a heading only if there are several."""
     for top in range(min(len(grid.rows), ROWS_SEARCHED)):
         filled = [column for column, cell in enumerate(grid.row(top)) if cell is not None]
-        if len(filled) < 2 or not words.as_age(grid.cell(top, filled[0])) or not is_number(grid.cell(top, filled[1])):
+        if (
+            len(filled) < 2
+            or not words.as_age(grid.cell(top, filled[0]))
+            or not is_number(grid.cell(top, filled[1]))
+        ):
             continue
         side, column, headings = filled[0], filled[1], dict(enumerate(grid.row(top - 1) if top else ()))
         if len(filled) > 2 or words.counts_heading(headings.get(column)):
             if not any(headings.values()):
-                raise MortalityError(f"{grid.name} has several columns of rates. Head them with years or sexes.")
+                raise MortalityError(
+                    f"{grid.name} has several columns of rates. Head them with years or sexes."
+                )
             column = value_column(grid, top - 1, headings, _WANTED, sex)[0]
         layout = Layout(top - 1)
         for row in range(top, len(grid.rows)):
@@ -106,7 +112,9 @@ def _xtbml_grid(name: str, content: bytes) -> Grid:
     _check_unscaled(name, tables[0].findtext("MetaData/ScalingFactor"))
     axes = [plain_name(axis.findtext("AxisName")) for axis in tables[0].iterfind("MetaData/AxisDef")]
     if axes not in (["age"], ["age", "year"]):
-        raise MortalityError(f"{name} is by {' and '.join(axes)}. A table by age, or by age and year, is needed.")
+        raise MortalityError(
+            f"{name} is by {' and '.join(axes)}. A table by age, or by age and year, is needed."
+        )
 
     def values(axis: Element, *labels: Cell) -> list[Sequence[Cell]]:
         return [(*labels, value.get("t"), value.text) for value in axis.iter("Y")]

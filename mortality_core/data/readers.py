@@ -8,7 +8,7 @@ from mortality_core.data.grid import Grid
 from mortality_core.data.layouts import find_layout
 from mortality_core.data.mortality_data import MortalityData
 from mortality_core.data.tables import GridTable, read_cells
-from mortality_core.errors import MortalityError
+from mortality_core.errors import MissingArgumentError, MortalityError
 
 # Titles of the Human Mortality Database, whose files of every kind share one layout.
 _OTHER_KINDS = {
@@ -53,12 +53,14 @@ def data_from_grids(
     same_years: bool = False,
 ) -> MortalityData:
     """Unless `same_years` is asked for, the years that both tables have are kept, with a note."""
-    deaths, exposures = _counts(deaths_grid, "deaths", sex), _counts(exposures_grid, "exposures", sex)
-    if deaths_grid == exposures_grid and deaths.layout.entries == exposures.layout.entries:
-        raise MortalityError(
-            f"{deaths_grid.name} holds one table, but deaths and exposures are both needed. "
-            "Give the exposures in a file or sheet of their own."
+    deaths = _counts(deaths_grid, "deaths", sex)
+    if deaths_grid == exposures_grid and deaths.layout.role == "value":
+        raise MissingArgumentError(
+            f"{deaths_grid.name} holds one table of numbers. Fitting needs both deaths and exposures, and rates "
+            "alone will not do. Give the exposures in a file or sheet of their own.",
+            "exposures_path",
         )
+    exposures = _counts(exposures_grid, "exposures", sex)
     notes = deaths.layout.notes + exposures.layout.notes
     if sex is not None:
         unsexed = (table.grid.name for table in (deaths, exposures) if not table.layout.by_sex)
@@ -93,7 +95,9 @@ def _counts(grid: Grid, what: str, sex: str | None) -> GridTable:
     return read_cells(grid, find_layout(grid, (what, f"initial {what}", "value"), sex), what)
 
 
-def _shared(deaths: GridTable, exposures: GridTable, what: str, top: int | None, *, strict: bool) -> list[int]:
+def _shared(
+    deaths: GridTable, exposures: GridTable, what: str, top: int | None, *, strict: bool
+) -> list[int]:
     ours, theirs = (
         {int(label) for label in table.values.axes[what == "year"] if top is None or label < top}
         for table in (deaths, exposures)

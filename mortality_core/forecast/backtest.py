@@ -41,13 +41,17 @@ def backtest(
         for end in range(last - years, last):
             earlier = fit.estimator.refit(fit.data.select(years=(first, end)))
             if not earlier.converged:
-                warnings.append(f"{fit.name} did not converge on {first}-{end}, so its backtest leaves that out.")
+                warnings.append(
+                    f"{fit.name} did not converge on {first}-{end}, so its backtest leaves that out."
+                )
                 continue
             with quietly():
                 forecast = simulate(earlier, last - end, paths, seed, **options)
             rows += _scores(fit, forecast, tail, np.random.default_rng([seed, end]))
     if not rows:
-        raise MortalityError("No window of the backtest gave a forecast to test. Use simpler models, or more years.")
+        raise MortalityError(
+            "No window of the backtest gave a forecast to test. Use simpler models, or more years."
+        )
     warn(warnings)
     columns = ["model", "horizon", "windows", "cells", "covered", "actual", "excess", "missed"]
     sums = pd.DataFrame(rows, columns=columns).groupby(["model", "horizon"]).sum()
@@ -58,7 +62,9 @@ def backtest(
     )
 
 
-def _scores(fit: Fit, forecast: Simulation, tail: float, noise: np.random.Generator) -> Iterator[tuple[object, ...]]:
+def _scores(
+    fit: Fit, forecast: Simulation, tail: float, noise: np.random.Generator
+) -> Iterator[tuple[object, ...]]:
     exposures = fit.data.exposure_as("central")
     for horizon, year in enumerate(forecast.years, start=1):
         column = year - fit.data.years[0]

@@ -48,8 +48,12 @@ class Dynamics:
 
     def __init__(self, name: str, terms: Terms, rules: Rules) -> None:
         self.terms = terms
-        histories = (known_values(terms.labels["year"], index, rules.period_lookback) for index in terms.indexes)
-        self.periods = [fit_process(f"period index of {name}", *known, rules.period_process) for known in histories]
+        histories = (
+            known_values(terms.labels["year"], index, rules.period_lookback) for index in terms.indexes
+        )
+        self.periods = [
+            fit_process(f"period index of {name}", *known, rules.period_process) for known in histories
+        ]
         self.cohort: Process | None = None
         if rules.cohort_process:
             known = known_values(terms.labels["cohort"], terms.values["cohort_index"], rules.cohort_lookback)

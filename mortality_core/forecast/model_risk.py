@@ -89,6 +89,8 @@ def forecast_scenarios(fit: Fit, years: int = 24, cohorts: int = 45, **options: 
     recent = fit.estimator.refit(fit.data.select(years=(last - years + 1, last)))
     return {
         "1: all data": simulate(fit, **everything),
-        "2: recent indexes": simulate(fit, **options | {"period_lookback": years, "cohort_lookback": cohorts}),
+        "2: recent indexes": simulate(
+            fit, **options | {"period_lookback": years, "cohort_lookback": cohorts}
+        ),
         "3: recent data": simulate(recent, **everything),
     }

@@ -61,7 +61,9 @@ class Process:
         lower = contrasts.cholesky(self.ar, self.ma)
         regressors = solve_triangular(lower[:known, :known], contrasts.regressors[:known], lower=True)
         past, future = np.hsplit(contrasts.differences[known:], [len(self.times)])
-        mean = contrasts.regressors[known:] @ self.trend + lower[known:, :known] @ self.innovations * self.sigma
+        mean = (
+            contrasts.regressors[known:] @ self.trend + lower[known:, :known] @ self.innovations * self.sigma
+        )
         sensitivity = contrasts.regressors[known:] - lower[known:, :known] @ regressors
         error = np.linalg.cholesky(np.linalg.inv(regressors.T @ regressors))
         columns = np.column_stack([mean - past @ self.values, lower[known:, known:], sensitivity @ error])
@@ -76,7 +78,9 @@ class _Contrasts:
         elapsed, span = times - times[0], int(times[-1] - times[0]) + 1
         self.differences, sums = np.eye(len(times)), np.eye(span)
         for lag in range(1, order.d + 1):
-            self.differences = np.diff(self.differences, axis=0) * (lag / (elapsed[lag:] - elapsed[:-lag]))[:, None]
+            self.differences = (
+                np.diff(self.differences, axis=0) * (lag / (elapsed[lag:] - elapsed[:-lag]))[:, None]
+            )
             sums = sums.cumsum(axis=0)
         self.regressors = self.differences @ elapsed[:, None] ** np.arange(order.d, 1 + order.drift)
         self._sums = self.differences @ sums[elapsed] if len(times) < span else None

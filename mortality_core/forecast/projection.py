@@ -10,9 +10,9 @@ import pandas as pd
 from mortality_core import limits
 from mortality_core.arrays import Floats, spans
 from mortality_core.errors import MortalityError, one_of, plain_name, warn, whole_number
-from mortality_core.forecast.resampling import Bootstrap
 from mortality_core.forecast.dynamics import Dynamics, Rules, Shocks, known_values
 from mortality_core.forecast.processes import RANDOM_WALK, rank_processes
+from mortality_core.forecast.resampling import Bootstrap
 from mortality_core.forecast.results import AgeTerms, Projection, Simulation
 from mortality_core.forecast.shock_years import shock_warnings
 from mortality_core.models.results import Fit
@@ -81,7 +81,9 @@ def cohort_processes(fit: Fit, cohort_lookback: int | None = None) -> pd.DataFra
     return rank_processes(f"cohort index of {fit.name}", *known)
 
 
-def _rules(fit: Fit, cohort: Order | None, period: Order | None, years: int | None, cohorts: int | None) -> Rules:
+def _rules(
+    fit: Fit, cohort: Order | None, period: Order | None, years: int | None, cohorts: int | None
+) -> Rules:
     if not isinstance(fit, Fit):
         raise MortalityError("A forecast needs a fitted model, such as `fit` returns.")
     years = None if years is None else whole_number("period_lookback", years, 2, 1000)
@@ -96,7 +98,13 @@ def _rules(fit: Fit, cohort: Order | None, period: Order | None, years: int | No
 
 @one_thread
 def _paths(
-    fit: Fit, samples: Bootstrap | None, rules: Rules, horizon: int, start: str, paths: int, shocks: Shocks | None
+    fit: Fit,
+    samples: Bootstrap | None,
+    rules: Rules,
+    horizon: int,
+    start: str,
+    paths: int,
+    shocks: Shocks | None,
 ) -> dict[str, Any]:
     """The fields of a Forecast."""
     horizon = whole_number("horizon", horizon, 1, limits.MAX_HORIZON)
@@ -142,7 +150,9 @@ def _age_terms(every: Sequence[Dynamics]) -> AgeTerms:
         return np.column_stack([dynamics.terms.age_vector(name) for dynamics in every])
 
     loadings = [stacked(f"age_loading_{number + 1}") for number in range(len(every[0].periods))]
-    return AgeTerms(stacked("static_age"), stacked("age_trend"), np.array(loadings), stacked("cohort_loading"))
+    return AgeTerms(
+        stacked("static_age"), stacked("age_trend"), np.array(loadings), stacked("cohort_loading")
+    )
 
 
 def _check_estimated(fit: Fit, terms: AgeTerms, unknown_cohorts: list[int]) -> None:
@@ -175,5 +185,7 @@ def _jump_off(fit: Fit, dynamics: Dynamics) -> Floats:
         dynamics.cohort_paths(cohort, year - int(ages[-1]), None)
         fitted = fitted + terms.values["cohort_loading"] * cohort[-2::-1, 0]
     if np.isnan(fitted).any():
-        raise MortalityError(f"{fit.name} has no fitted rate at some ages in {year}. Start from fitted rates.")
+        raise MortalityError(
+            f"{fit.name} has no fitted rate at some ages in {year}. Start from fitted rates."
+        )
     return fit.likelihood.link.predictor(crude) - fitted

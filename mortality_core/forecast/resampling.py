@@ -45,7 +45,9 @@ class Bootstrap(Plottable):
         intervals, charts = self.intervals(), []
         for chart in self.fit.parameter_charts():
             table = intervals[chart.lines[0].name]
-            bounds = [Line("90% interval", table[end], 0, "dashed", end == "lower") for end in ("lower", "upper")]
+            bounds = [
+                Line("90% interval", table[end], 0, "dashed", end == "lower") for end in ("lower", "upper")
+            ]
             charts.append(replace(chart, lines=[Line("Estimate", table["estimate"]), *bounds]))
         return charts
 
@@ -53,7 +55,9 @@ class Bootstrap(Plottable):
         return self.parameter_charts()
 
     def __repr__(self) -> str:
-        return "\n".join((f"{len(self.terms):,} {self.method} bootstrap samples of {self.fit.label}", *self.warnings))
+        return "\n".join(
+            (f"{len(self.terms):,} {self.method} bootstrap samples of {self.fit.label}", *self.warnings)
+        )
 
 
 @one_thread
@@ -81,7 +85,9 @@ def bootstrap(fit: Fit, samples: int = 1000, method: str = "semiparametric", see
 
 def _semiparametric(fit: Fit) -> Sampler:
     likelihood, scale = fit.likelihood, fit.variance_scale
-    return lambda generator: draw_deaths(likelihood.family, likelihood.deaths, likelihood.exposures, generator, scale)
+    return lambda generator: draw_deaths(
+        likelihood.family, likelihood.deaths, likelihood.exposures, generator, scale
+    )
 
 
 def _residual(fit: Fit) -> Sampler:

@@ -60,7 +60,9 @@ class Forecast(Plottable):
         for loading, index in zip(terms.loadings, self.period, strict=True):
             total += loading[rows][:, samples] * index[years - self.years[0], paths]
         if self.cohort is not None:
-            total += terms.cohort_loading[rows][:, samples] * self.cohort[years - ages - self.cohorts[0], paths]
+            total += (
+                terms.cohort_loading[rows][:, samples] * self.cohort[years - ages - self.cohorts[0], paths]
+            )
         return total
 
     def rates(self, ages: Ints, years: Ints, paths: slice = ALL) -> Floats:
@@ -147,7 +149,9 @@ class Simulation(Forecast):
         fan = self.fan(of, years)
         if isinstance(of, str):
             x_title = "Year of birth" if of == "cohort_index" else "Year"
-            return FanChart(f"{self.fit.label}: {of.replace('_', ' ')}", x_title, "Index", fan, self.fit.parameters[of])
+            return FanChart(
+                f"{self.fit.label}: {of.replace('_', ' ')}", x_title, "Index", fan, self.fit.parameters[of]
+            )
         title, history = f"{self.fit.label}: q at age {of}", self.fit.data.crude_q.T[of]
         return FanChart(title, "Year", "Probability of death", fan, history, percent=True)
 

@@ -17,7 +17,9 @@ def shock_years(fit: Fit) -> dict[int, float]:
     (two, straight after a shock).
     """
     cells, likelihood = fit.cells, fit.likelihood
-    pooled = cells.total("age", likelihood.deaths) / np.maximum(cells.total("age", likelihood.exposures), 1e-300)
+    pooled = cells.total("age", likelihood.deaths) / np.maximum(
+        cells.total("age", likelihood.exposures), 1e-300
+    )
     actual = cells.total("year", likelihood.deaths)
     expected = cells.total("year", likelihood.exposures * pooled[cells.positions["age"]])
     years, levels = cells.labels["year"][actual > 0], np.log(actual[actual > 0] / expected[actual > 0])

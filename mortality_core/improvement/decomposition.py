@@ -56,7 +56,9 @@ def decompose(
         result = from_fit(data)
     elif two_stage:
         with quietly():
-            smoothed = data if isinstance(data, Smoothed) else smooth(data, smoothing, exclude_years=exclude_years)
+            smoothed = (
+                data if isinstance(data, Smoothed) else smooth(data, smoothing, exclude_years=exclude_years)
+            )
         how = StructureFit(STRUCTURES.get(method, CMI_09), constraints, drop_cohorts, pivot_age=pivot_age)
         result = _two_stage(smoothed, how, age_break)
     elif not isinstance(data, MortalityData):
@@ -65,7 +67,9 @@ def decompose(
         result = apci(data, smoothing, penalty_orders, year_weights or {}, exclude_years)
     else:
         crude, first, last = data.crude_m, int(data.years[0]), int(data.years[-1])
-        crude[[whole_number("Each year to exclude", year, first, last) for year in exclude_years]] = float("nan")
+        crude[[whole_number("Each year to exclude", year, first, last) for year in exclude_years]] = float(
+            "nan"
+        )
         result = roughness_fit(improvement_of(crude), smoothing)
     warn(result.warnings)
     return result
@@ -77,7 +81,9 @@ def _two_stage(smoothed: Smoothed, how: StructureFit, age_break: int | str | Non
     elif plain_name(age_break) == "search":
         result = how.at_best_break(smoothed.improvement)
     else:
-        result = how.either_side(smoothed.improvement, whole_number("age_break, unless it is 'search',", age_break, 0, 130))
+        result = how.either_side(
+            smoothed.improvement, whole_number("age_break, unless it is 'search',", age_break, 0, 130)
+        )
     return replace(
         result,
         converged=result.converged and smoothed.converged,

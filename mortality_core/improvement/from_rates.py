@@ -37,7 +37,9 @@ def from_fit(fit: Fit) -> Decomposition:
     terms = _falls(fit.terms.stacked())
     errors = fit.residuals().to_numpy()[:, 1:]
     data = fit.data
-    return Decomposition(fit.name, data.ages, data.years[1:], _falls(fit.predictor), terms, errors, fit.converged, fit.warnings)
+    return Decomposition(
+        fit.name, data.ages, data.years[1:], _falls(fit.predictor), terms, errors, fit.converged, fit.warnings
+    )
 
 
 def apci(
@@ -65,13 +67,21 @@ def apci(
         for factor, power, order in zip(predictor.estimated, powers, orders, strict=True)
     ]
     trends = np.vander(np.linspace(-1, 1, len(cells.labels["cohort"])), 3)
-    structure = Structure(predictor.with_factors([*factors[:-1], replace(factors[-1], basis=null_space(trends.T))]))
+    structure = Structure(
+        predictor.with_factors([*factors[:-1], replace(factors[-1], basis=null_space(trends.T))])
+    )
     with explained("APCI"):
         solution = solve(structure, likelihood)
-        values = identify(structure, solution.values, [ZeroSum("period_index_1", degree=1)], solution.converged)
+        values = identify(
+            structure, solution.values, [ZeroSum("period_index_1", degree=1)], solution.converged
+        )
     terms = _falls(terms_of(structure, values).stacked())
     sizes = np.sqrt(np.maximum(likelihood.cell_deviances(solution.predictor), 0))
     errors = cells.spread(np.copysign(sizes, likelihood.slopes(solution.predictor)[0]))[:, 1:]
-    warnings = ("APCI did not converge, so do not rely on it. Use other smoothing.",) * (not solution.converged)
+    warnings = ("APCI did not converge, so do not rely on it. Use other smoothing.",) * (
+        not solution.converged
+    )
     settings = {"smoothing": powers}
-    return Decomposition("APCI", data.ages, data.years[1:], terms.sum(0), terms, errors, solution.converged, warnings, settings)
+    return Decomposition(
+        "APCI", data.ages, data.years[1:], terms.sum(0), terms, errors, solution.converged, warnings, settings
+    )

@@ -32,12 +32,19 @@ class Decomposition(Plottable):
     errors: Floats
     converged: bool
     warnings: tuple[str, ...]
-    settings: Mapping[str, object] = field(default_factory=dict)
+    settings: Mapping[str, float | tuple[float, ...]] = field(default_factory=dict)
     smoothed: Smoothed | None = None
 
     @property
     def label(self) -> str:
         return self.name if self.converged else f"{self.name} ({NOT_CONVERGED})"
+
+    @property
+    def description(self) -> str:
+        shown = (
+            f"{name} {', '.join(f'{x:g}' for x in np.ravel(value))}" for name, value in self.settings.items()
+        )
+        return self.label + f" ({'; '.join(shown).replace('_', ' ')})" * bool(self.settings)
 
     def _surface(self, values: Floats) -> pd.DataFrame:
         return surface(np.where(np.isnan(self.total), np.nan, values), self.ages, self.years)
@@ -94,7 +101,9 @@ class Decomposition(Plottable):
         period = self.period.loc[ages].T.rename(columns="Age {}".format).rename_axis(columns=None)
         if np.allclose(period.std(axis=1).fillna(0), 0):
             period = period.bfill(axis=1).iloc[:, :1].set_axis(["All ages"], axis=1)
-        by_cohort = pd.Series(self.terms[-1].ravel()).groupby((self.years - self.ages[:, None]).ravel()).mean()
+        by_cohort = (
+            pd.Series(self.terms[-1].ravel()).groupby((self.years - self.ages[:, None]).ravel()).mean()
+        )
         return {
             "age": self.age.mean(axis=1).to_frame("Age component"),
             "period": period,
@@ -104,14 +113,18 @@ class Decomposition(Plottable):
     def component_charts(self) -> list[LineChart]:
         x_titles = {"age": "Age", "period": "Year", "cohort": "Year of birth"}
         return [
-            LineChart(f"{self.label}: {name} component", x_titles[name], "Improvement a year", lines_of(table), True)
+            LineChart(
+                f"{self.label}: {name} component", x_titles[name], "Improvement a year", lines_of(table), True
+            )
             for name, table in self.component_tables().items()
         ]
 
     def qq_chart(self) -> LineChart:
         z = self._ordered()
         normal = ndtri((np.arange(len(z)) + 0.5) / len(z))
-        shown = np.unique(np.searchsorted(normal, np.linspace(normal[0], normal[-1], 80)).clip(max=len(z) - 1))
+        shown = np.unique(
+            np.searchsorted(normal, np.linspace(normal[0], normal[-1], 80)).clip(max=len(z) - 1)
+        )
         lines = [
             Line("Residuals", pd.Series(z[shown], normal[shown]), 0, "dots"),
             Line("N(0,1)", pd.Series(normal[shown], normal[shown]), 7),
@@ -127,8 +140,7 @@ class Decomposition(Plottable):
         ]
 
     def __repr__(self) -> str:
-        settings = "".join(f", {name} {value}" for name, value in self.settings.items())
-        summary = f"Improvement under {self.label}: ages {spans(self.ages)}, years {spans(self.years)}{settings}"
+        summary = f"Improvement under {self.description}: ages {spans(self.ages)}, years {spans(self.years)}"
         return "\n".join((summary, *self.warnings))
 
 

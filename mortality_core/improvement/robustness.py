@@ -39,7 +39,9 @@ class Robustness(Plottable):
     def bands(self) -> pd.DataFrame:
         """High up to 10%, Medium up to 20%, and Low above."""
         shares = self.table.to_numpy()
-        names = np.select([shares <= 0.1, shares <= 0.2, shares > 0.2], ["High", "Medium", "Low"], "Not converged")
+        names = np.select(
+            [shares <= 0.1, shares <= 0.2, shares > 0.2], ["High", "Medium", "Low"], "Not converged"
+        )
         return pd.DataFrame(names, self.table.index, self.table.columns)
 
     @property
@@ -59,14 +61,25 @@ class Robustness(Plottable):
     @property
     def recommended(self) -> str | None:
         """Of the shortlist, the one whose residuals are nearest to normal."""
-        return min(self.shortlist, key=lambda name: self.baselines[name].diagnostics["anderson_darling"], default=None)
+        return min(
+            self.shortlist,
+            key=lambda name: self.baselines[name].diagnostics["anderson_darling"],
+            default=None,
+        )
 
     @property
     def reason(self) -> str:
         if self.recommended is None:
             return "No structure converged, so none is recommended."
-        lows, statistic = self._failures.min(), self.baselines[self.recommended].diagnostics["anderson_darling"]
-        rule = f"every structure is Low on some test, and it is so on only {lows}" if lows else "no test rates it Low"
+        lows, statistic = (
+            self._failures.min(),
+            self.baselines[self.recommended].diagnostics["anderson_darling"],
+        )
+        rule = (
+            f"every structure is Low on some test, and it is so on only {lows}"
+            if lows
+            else "no test rates it Low"
+        )
         others = ", ".join(name for name in self.shortlist if name != self.recommended)
         if not others:
             return f"{self.recommended} is recommended: {rule}, which is true of no other structure."
@@ -132,7 +145,10 @@ def robustness(
     names = pd.Index([model.name for model in models], name="structure")
     table = pd.DataFrame([row(model) for model in models], names, list(TESTS))
     unsettled = ", ".join(names[table.isna().any(axis=1)])
-    warnings = (*smoothed.warnings, *[f"Some fits of {unsettled} did not converge; those tests have no figure."] * bool(unsettled))
+    warnings = (
+        *smoothed.warnings,
+        *[f"Some fits of {unsettled} did not converge; those tests have no figure."] * bool(unsettled),
+    )
     warn(warnings)
     variations = (
         ", ".join(f"{value:g}" for value in tolerances),
@@ -155,7 +171,11 @@ def _greatest_change(variations: Iterable[Decomposition]) -> float:
     for pair in combinations(fits, 2):
         ages, years = np.intersect1d(pair[0].ages, pair[1].ages), np.intersect1d(pair[0].years, pair[1].years)
         if not len(ages) or not len(years):
-            raise MortalityError("Two variations of a robustness test have no cell in common. Let them overlap.")
-        one, other = ((fit.terms + 0 * fit.errors)[:, ages[:, None] - fit.ages[0], years - fit.years[0]] for fit in pair)
+            raise MortalityError(
+                "Two variations of a robustness test have no cell in common. Let them overlap."
+            )
+        one, other = (
+            (fit.terms + 0 * fit.errors)[:, ages[:, None] - fit.ages[0], years - fit.years[0]] for fit in pair
+        )
         changes.append(np.nanmax(np.abs(one - other)))
     return float(max(changes))

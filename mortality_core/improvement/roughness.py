@@ -56,7 +56,9 @@ def roughness_fit(raw: pd.DataFrame, smoothing: Iterable[float] | None) -> Decom
     squares = LeastSquares(values[cells.used], np.ones(len(cells)))
 
     def score(powers: Floats) -> float:
-        return float(np.log(np.mean(left_out_errors(penalised(cells, 10**powers), squares.response) ** 2) + 1e-300))
+        return float(
+            np.log(np.mean(left_out_errors(penalised(cells, 10**powers), squares.response) ** 2) + 1e-300)
+        )
 
     given = None if smoothing is None else numbers("λ for age, period and cohort", smoothing, 3, 1e-6, 1e9)
     with explained("The roughness penalty"):
@@ -71,4 +73,6 @@ def roughness_fit(raw: pd.DataFrame, smoothing: Iterable[float] | None) -> Decom
     errors = cells.spread(squares.response - solution.predictor)
     warnings = ("The roughness penalty did not converge. Give smaller λ.",) * (not solution.converged)
     settings = {"smoothing": lambdas}
-    return Decomposition("roughness", ages, years, values, terms.stacked(), errors, solution.converged, warnings, settings)
+    return Decomposition(
+        "roughness", ages, years, values, terms.stacked(), errors, solution.converged, warnings, settings
+    )

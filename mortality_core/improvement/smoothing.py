@@ -51,7 +51,9 @@ class Smoothed(Plottable):
 
     def rate_charts(self, ages: Sequence[int] = (), cohorts: Sequence[int] = ()) -> list[LineChart]:
         """Raw against smoothed log m, along some ages and some cohorts."""
-        logs = pd.DataFrame({"raw": self.data.crude_m.stack(future_stack=True), "smooth": self.m.stack(future_stack=True)})
+        logs = pd.DataFrame(
+            {"raw": self.data.crude_m.stack(future_stack=True), "smooth": self.m.stack(future_stack=True)}
+        )
         cells = logs.where(logs > 0).apply(np.log).reset_index().eval("cohort = year - age")
         assert isinstance(cells, pd.DataFrame)
         charts = []
@@ -60,15 +62,22 @@ class Smoothed(Plottable):
             for colour, label in enumerate(chosen or cells[fixed].quantile([0.2, 0.5, 0.8]).astype(int)):
                 along = cells[cells[fixed] == label].set_index(across)
                 if along.empty:
-                    raise MortalityError(f"The data has no {fixed} {label}. Choose from {spans(cells[fixed])}.")
+                    raise MortalityError(
+                        f"The data has no {fixed} {label}. Choose from {spans(cells[fixed])}."
+                    )
                 lines.append(Line(f"{name} {label}, raw", along["raw"], colour, "dots", in_legend=False))
                 lines.append(Line(f"{name} {label}", along["smooth"], colour))
-            charts.append(LineChart(f"Raw (dots) and smoothed rates, by {fixed}", across.title(), "log m", lines))
+            charts.append(
+                LineChart(f"Raw (dots) and smoothed rates, by {fixed}", across.title(), "log m", lines)
+            )
         return charts
 
     def _charts(self) -> list[LineChart | HeatMap]:
         surfaces = {"Raw improvement": self.raw_improvement, "Smoothed improvement": self.improvement}
-        return [*(HeatMap(title, table, percent=True) for title, table in surfaces.items()), *self.rate_charts()]
+        return [
+            *(HeatMap(title, table, percent=True) for title, table in surfaces.items()),
+            *self.rate_charts(),
+        ]
 
     def __repr__(self) -> str:
         summary = (
@@ -95,7 +104,9 @@ def check_size(ages: Sequence[object] | Floats, years: Sequence[object] | Floats
 def numbers(what: str, given: Iterable[float], count: int, low: float, high: float) -> tuple[float, ...]:
     listed = tuple(given) if isinstance(given, Iterable) else (given,)
     if len(listed) != count:
-        raise MortalityError(f"This method's smoothing is {count} numbers: {what}. It was given {len(listed)}.")
+        raise MortalityError(
+            f"This method's smoothing is {count} numbers: {what}. It was given {len(listed)}."
+        )
     return tuple(real_number("Each smoothing parameter", value, low, high) for value in listed)
 
 
@@ -108,10 +119,14 @@ def smooth(
     check_size(*(np.flatnonzero(cells.total(axis)) for axis in ("age", "year")))
     smoother = _Smoother(cells, likelihood)
     try:
-        lambdas = smoother.best() if smoothing is None else numbers("λ for age and cohort", smoothing, 2, 1e-6, 1e9)
+        lambdas = (
+            smoother.best() if smoothing is None else numbers("λ for age and cohort", smoothing, 2, 1e-6, 1e9)
+        )
         deviance, dimension, converged = smoother.fit(*lambdas)
     except np.linalg.LinAlgError:
-        raise MortalityError("The rates cannot be smoothed: there are too few deaths. Use other ages.") from None
+        raise MortalityError(
+            "The rates cannot be smoothed: there are too few deaths. Use other ages."
+        ) from None
     warnings = ("The smoothing did not converge, so do not rely on it. Give larger λ.",) * (not converged)
     warn(warnings)
     rates = LOG.m(smoother.surface()[smoother.places(Cells(data.ages, data.years, np.ones_like(cells.used)))])
@@ -165,8 +180,12 @@ class _Smoother:
 
     def _penalty(self, age: float, cohort: float) -> Floats:
         diagonals = np.zeros((_OVERLAP + 1, self.shape[0], 2 * _OVERLAP + 1, self.shape[1]))
-        diagonals[:, :, _OVERLAP] = cohort * _neighbour_products(self._rough[0], range(_OVERLAP + 1)).sum(0).reshape(_OVERLAP + 1, -1, 1)
-        diagonals[0] += age * _neighbour_products(self._rough[1], range(-_OVERLAP, _OVERLAP + 1)).sum(0).reshape(-1, self.shape[1])
+        diagonals[:, :, _OVERLAP] = cohort * _neighbour_products(self._rough[0], range(_OVERLAP + 1)).sum(
+            0
+        ).reshape(_OVERLAP + 1, -1, 1)
+        diagonals[0] += age * _neighbour_products(self._rough[1], range(-_OVERLAP, _OVERLAP + 1)).sum(
+            0
+        ).reshape(-1, self.shape[1])
         return self._bands(diagonals)
 
     def fit(self, age: float, cohort: float) -> tuple[float, float, bool]:
@@ -183,7 +202,9 @@ class _Smoother:
             gradient = self.by_cohort.T @ self._spread(score) @ self.by_age
             gradient -= cohort * self._rough[0].T @ (self._rough[0] @ self.coefficients)
             gradient -= age * self.coefficients @ self._rough[1].T @ self._rough[1]
-            step = cho_solve_banded((_cholesky(information + penalty), True), gradient.ravel()).reshape(self.shape)
+            step = cho_solve_banded((_cholesky(information + penalty), True), gradient.ravel()).reshape(
+                self.shape
+            )
             size = np.abs((self.by_cohort @ step @ self.by_age.T)[self.places(self.cells)]).max()
             self.coefficients = self.coefficients + (step if objective else step / max(size, 1))
             if converged := bool(size < 1e-5):
@@ -191,7 +212,11 @@ class _Smoother:
             objective = None
         # The trace of the hat matrix is the slope of log det(penalty + s × information) at s = 1.
         above, below = (2 * np.log(_cholesky(penalty + s * information)[0]).sum() for s in (1.001, 0.999))
-        return likelihood.deviance(self.surface()[self.places(self.cells)]), (above - below) / 0.002, converged
+        return (
+            likelihood.deviance(self.surface()[self.places(self.cells)]),
+            (above - below) / 0.002,
+            converged,
+        )
 
     def best(self) -> tuple[float, ...]:
         from scipy.optimize import minimize
@@ -200,7 +225,10 @@ class _Smoother:
             deviance, dimension, _ = self.fit(*10**powers)
             return float(deviance + np.log(len(self.cells)) * dimension)
 
-        start = min((np.array(pair, float) for pair in ((4, 4), (4, 2), (2, 4), (2, 2), (2, 0), (0, 2), (0, 0))), key=bic)
+        start = min(
+            (np.array(pair, float) for pair in ((4, 4), (4, 2), (2, 4), (2, 2), (2, 0), (0, 2), (0, 0))),
+            key=bic,
+        )
         options = {"initial_simplex": start + np.eye(3, 2), "xatol": 0.01, "fatol": 0.02}
         found = minimize(bic, start, method="Nelder-Mead", bounds=[_LOG_RANGE] * 2, options=options)
         return tuple(float(f"{10**power:.3g}") for power in found.x)

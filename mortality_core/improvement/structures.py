@@ -52,9 +52,15 @@ class StructureFit:
     pivot_age: float | str | None = None
 
     def to(self, improvement: pd.DataFrame) -> Decomposition:
-        ages, years, values = improvement.index.to_numpy(), improvement.columns.to_numpy(), improvement.to_numpy()
+        ages, years, values = (
+            improvement.index.to_numpy(),
+            improvement.columns.to_numpy(),
+            improvement.to_numpy(),
+        )
         check_size(ages, range(len(years) + 1))
-        rules = choose(f"set of constraints for {self.model.name}", self.constraints, constraint_sets(self.model))
+        rules = choose(
+            f"set of constraints for {self.model.name}", self.constraints, constraint_sets(self.model)
+        )
         cells = Cells(ages, years, ~np.isnan(values))
         dropped = whole_number("drop_cohorts", self.drop_cohorts, 0, min(len(ages), len(years)) - 4)
         born = cells.positions["cohort"]
@@ -110,6 +116,8 @@ class StructureFit:
         """Of every fifth age in the middle third, the break with the lowest Anderson-Darling statistic."""
         first, last = improvement.index[0], improvement.index[-1]
         margin = max((last - first) / 3, LEAST_SIZE)
-        ages = [age for age in range(0, last, 5) if first + margin <= age <= last - margin] or [(first + last) // 2]
+        ages = [age for age in range(0, last, 5) if first + margin <= age <= last - margin] or [
+            (first + last) // 2
+        ]
         fits = (self.either_side(improvement, age) for age in ages)
         return min(fits, key=lambda one: (not one.converged, one.diagnostics["anderson_darling"]))

@@ -54,7 +54,9 @@ def knot(name: str, share: float | None = None) -> Constant:
     return Constant(name, _inner_ages, None if share is None else lambda x: round(x[0] + share * np.ptp(x)))
 
 
-def distance(origin: float | Constant | None, *, up: bool, hinge: bool = False, power: int = 1) -> AgeFunction:
+def distance(
+    origin: float | Constant | None, *, up: bool, hinge: bool = False, power: int = 1
+) -> AgeFunction:
     """x − origin if `up`, else origin − x; as a `hinge`, only its positive part. None is the mean age."""
 
     def shape(ages: Floats, given: float) -> Floats:
@@ -70,7 +72,9 @@ def distance(origin: float | Constant | None, *, up: bool, hinge: bool = False, 
 def decay(rate: float | str) -> AgeFunction:
     """exp(−λx), with x counted from the lowest age. A `rate` given by name is estimated."""
     if isinstance(rate, str):
-        return AgeFunction(f"exp(−{rate} x)", lambda x, k: np.exp(k * (x[0] - x)), Constant(rate, _decay_rates))
+        return AgeFunction(
+            f"exp(−{rate} x)", lambda x, k: np.exp(k * (x[0] - x)), Constant(rate, _decay_rates)
+        )
     return AgeFunction(f"exp({-rate:g} x)".replace("-", "−"), lambda x, _: np.exp(rate * (x[0] - x)))
 
 

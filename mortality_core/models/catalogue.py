@@ -3,6 +3,9 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+import pandas as pd
+
 from mortality_core.errors import choose, plain_name
 from mortality_core.models.age_functions import (
     constant,
@@ -17,8 +20,10 @@ from mortality_core.models.age_functions import (
     quadratic,
     young,
 )
-from mortality_core.models.constraints import centred_periods, no_cohort_trend
+from mortality_core.models.cells import Cells
+from mortality_core.models.constraints import centred_periods, find_constraints, no_cohort_trend
 from mortality_core.models.links import LOGIT
+from mortality_core.models.solver import Structure
 from mortality_core.models.spec import DRIFTING, Arima, Model
 
 _CAIRNS = "Cairns et al. (2009)"
@@ -104,7 +109,12 @@ _OTHER_STRUCTURES = (
     Model("quadratic_cbd", LOGIT, period=(constant, linear, quadratic), source=_CAIRNS),
     Model("age_period", static_age=True, period=(constant,), source=_FAMILY, aliases=("AP",)),
     Model(
-        "age_cohort", static_age=True, cohort=constant, cohort_process=DRIFTING, source=_FAMILY, aliases=("AC",)
+        "age_cohort",
+        static_age=True,
+        cohort=constant,
+        cohort_process=DRIFTING,
+        source=_FAMILY,
+        aliases=("AC",),
     ),
     Model(
         "aro_pennanen",
@@ -172,6 +182,13 @@ MODELS = {
     )
     for model in group
 }
+_METHODS = {
+    "likelihood": "maximum likelihood",
+    "least_squares": "least squares on the crude rates",
+    "svd": "SVD, then matching each year's deaths",
+    "fixed_ages": "maximum likelihood, with α held at M1's",
+    "positive": "maximum likelihood, with no loading below zero",
+}
 _NAMES = {name: model for model in MODELS.values() for name in (model.name, *model.aliases)}
 
 
@@ -182,3 +199,25 @@ def find_model(model: "str | Model") -> Model:
     if terms := re.fullmatch(r"lc([3-9])", plain_name(model)):
         return lee_carter(int(terms[1]))
     return choose("model", model, _NAMES, listed=MODELS)
+
+
+def catalogue_table() -> pd.DataFrame:
+    """Each named model. Constraints that a model leaves to be worked out are found on a typical range."""
+    ages, years = np.arange(55, 90), np.arange(1980, 2010)
+    cells, rows = Cells(ages, years, np.ones((len(ages), len(years)), bool)), {}
+    for name, model in MODELS.items():
+        typical = {c.name: (c.default or (lambda x: 0.05))(ages.astype(float)) for c in model.constants}
+        rules = model.constraints or find_constraints(Structure(model.predictor(cells, typical)))
+        rows[name] = {
+            "formula": model.formula,
+            "constraints": ", ".join(
+                [*map(str, rules * (model.method != "fixed_ages")), *model.loading_rules]
+            )
+            or "none",
+            "fitted by": _METHODS[model.method],
+            "cohort process": str(model.cohort_process) if model.cohort else "",
+            "class": model.classification,
+            "source": model.source,
+            "aliases": ", ".join(model.aliases),
+        }
+    return pd.DataFrame(rows).T.rename_axis("model")

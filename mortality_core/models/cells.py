@@ -84,17 +84,23 @@ class Observer:
         if weights is not None:
             weights = tidy_surface("Weights", weights)
             if not (set(data.ages) <= set(weights.index) and set(data.years) <= set(weights.columns)):
-                raise MortalityError(f"Weights must cover ages {spans(data.ages)} and years {spans(data.years)}.")
+                raise MortalityError(
+                    f"Weights must cover ages {spans(data.ages)} and years {spans(data.years)}."
+                )
         first, last = int(data.years[0]), int(data.years[-1])
         listed = exclude_years if isinstance(exclude_years, Iterable) else [exclude_years]
         excluded = tuple(whole_number("Each year to exclude", year, first, last) for year in listed)
-        return cls(family, link, whole_number("min_cohort_cells", min_cohort_cells, 0, 100), weights, excluded)
+        return cls(
+            family, link, whole_number("min_cohort_cells", min_cohort_cells, 0, 100), weights, excluded
+        )
 
     def observe(self, data: MortalityData) -> tuple[Cells, Likelihood]:
         """The cells that have data, weight and a large enough cohort, and their likelihood."""
         weight = np.ones(data.death_values.shape)
         if self.weights is not None:  # a year appended for a value at risk has weight 1
-            weight = np.nan_to_num(self.weights.reindex(index=data.ages, columns=data.years, fill_value=1).to_numpy())
+            weight = np.nan_to_num(
+                self.weights.reindex(index=data.ages, columns=data.years, fill_value=1).to_numpy()
+            )
         if self.exclude_years:
             weight[:, np.isin(data.years, self.exclude_years)] = 0
         deaths, exposures = data.death_values, data.exposure_as(self.family.exposure_type)
@@ -107,9 +113,13 @@ class Observer:
             )
         deaths, exposures = deaths[cells.used], exposures[cells.used]
         if np.mean(deaths > data.exposure_values[cells.used]) > 0.5:
-            raise MortalityError("Deaths exceed exposures in most cells, so they look swapped. Swap them back.")
+            raise MortalityError(
+                "Deaths exceed exposures in most cells, so they look swapped. Swap them back."
+            )
         if not deaths.any():
-            raise MortalityError("There are no deaths in the cells to fit. Check the data, the ages and the years.")
+            raise MortalityError(
+                "There are no deaths in the cells to fit. Check the data, the ages and the years."
+            )
         if "initial" in (self.family.exposure_type, data.exposure_type):
             lives = data.exposure_as("initial")[cells.used]
             for cell in np.flatnonzero(deaths > lives)[:1]:

@@ -38,7 +38,9 @@ def compare(data: MortalityData, models: Iterable[str | Model | Fit], **options:
 
 
 def comparison_table(fits: Sequence[Fit], failures: dict[str, str]) -> pd.DataFrame:
-    rows = [{name: getattr(one, name) for name in STATISTICS} | {"note": " ".join(one.warnings)} for one in fits]
+    rows = [
+        {name: getattr(one, name) for name in STATISTICS} | {"note": " ".join(one.warnings)} for one in fits
+    ]
     rows += [{"converged": False, "note": reason} for reason in failures.values()]
     table = pd.DataFrame(rows, pd.Index([*(one.name for one in fits), *failures], name="model"))
     table = table.sort_values(["converged", "bic"], ascending=[False, True], kind="stable")
@@ -61,7 +63,9 @@ def comparison_warnings(fits: Sequence[Fit]) -> list[str]:
                 f"The {one.family} family has no likelihood of its own. AIC and BIC take no account of the "
                 "dispersion, and so favour large models."
             )
-    samples = {(one.data.fingerprint, one.cells.used.tobytes(), one.likelihood.weights.tobytes()) for one in fits}
+    samples = {
+        (one.data.fingerprint, one.cells.used.tobytes(), one.likelihood.weights.tobytes()) for one in fits
+    }
     if len(samples) > 1:
         warnings.append("The models were fitted to different cells, so their AIC and BIC do not compare.")
     if len({one.likelihood.family.exposure_type for one in fits}) > 1:

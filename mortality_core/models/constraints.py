@@ -65,7 +65,9 @@ def find_constraints(structure: Structure) -> tuple[ZeroSum, ...]:
     return tuple(chosen.values())
 
 
-def identify(structure: Structure, values: Values, constraints: Sequence[ZeroSum], converged: bool = True) -> Values:
+def identify(
+    structure: Structure, values: Values, constraints: Sequence[ZeroSum], converged: bool = True
+) -> Values:
     """Equivalent values that meet the constraints. Raises if they would move η, or leave a choice open.
 
     Values that have not converged may be too far gone to constrain, and are then returned as they are.
@@ -118,7 +120,9 @@ def _normalise_loadings(predictor: Predictor, original: Values) -> Values:
         if fixed:
             known = used * np.column_stack([values[term.age.name] for term in fixed])
             shares = np.linalg.lstsq(known, effect, rcond=None)[0]
-            values |= {t.time.name: values[t.time.name] + share for t, share in zip(fixed, shares, strict=True)}
+            values |= {
+                t.time.name: values[t.time.name] + share for t, share in zip(fixed, shares, strict=True)
+            }
             effect = effect - known @ shares
         loadings, sizes, indexes = np.linalg.svd(effect, full_matrices=False)
         for term, loading, size, index in zip(free, loadings.T, sizes, indexes, strict=False):

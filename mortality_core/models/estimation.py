@@ -56,7 +56,9 @@ class Estimate:
         information = Information(structure.predictor, structure.predictor.estimated, values, weights)
         root, length = information.square_root(structure.redundant), 1e-4
         centre = identify(structure, values, constraints)
-        variances = {factor.name: np.zeros_like(values[factor.name]) for factor in structure.predictor.estimated}
+        variances = {
+            factor.name: np.zeros_like(values[factor.name]) for factor in structure.predictor.estimated
+        }
         for column in range(next(iter(root.values())).shape[1]):
             nudged = {name: values[name] + length * moves[:, column] for name, moves in root.items()}
             moved = identify(structure, {**values, **nudged}, constraints)
@@ -85,7 +87,9 @@ def structure_of(model: Model, cells: Cells, constants: Mapping[str, float], res
     return Structure(predictor)
 
 
-def estimate(model: Model, structure: Structure, likelihood: Likelihood, start: Values | None = None) -> Estimate:
+def estimate(
+    model: Model, structure: Structure, likelihood: Likelihood, start: Values | None = None
+) -> Estimate:
     """Estimate by the model's method. A negative binomial's dispersion and the rest are found in turn."""
     result = _METHODS[model.method](model, structure, likelihood, start)
     if not isinstance(likelihood.family, NegativeBinomial):
@@ -113,7 +117,9 @@ def _best_dispersion(likelihood: Likelihood, predictor: Floats) -> Likelihood:
     return with_log(float(minimize_scalar(cost, bounds=bounds, method="bounded").x))
 
 
-def _maximum_likelihood(model: Model, structure: Structure, likelihood: Likelihood, start: Values | None) -> Estimate:
+def _maximum_likelihood(
+    model: Model, structure: Structure, likelihood: Likelihood, start: Values | None
+) -> Estimate:
     if start is None and any(factor.name == "cohort_loading" for factor in structure.predictor.loadings):
         start = _from_flat_cohort_loading(structure.predictor, likelihood)
     return Estimate(model, structure, likelihood, solve(structure, likelihood, start))
@@ -125,7 +131,9 @@ def _from_flat_cohort_loading(predictor: Predictor, likelihood: Likelihood) -> V
     return solve(Structure(predictor.with_factors([flat])), likelihood, steps=10).values
 
 
-def _least_squares(model: Model, structure: Structure, likelihood: Likelihood, start: Values | None) -> Estimate:
+def _least_squares(
+    model: Model, structure: Structure, likelihood: Likelihood, start: Values | None
+) -> Estimate:
     """Unweighted least squares on the transformed crude rates. For Lee-Carter that is the SVD."""
     cells, deaths = structure.predictor.cells, likelihood.deaths
     central = likelihood.exposures - deaths / 2 * (likelihood.family.exposure_type == "initial")

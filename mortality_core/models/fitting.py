@@ -86,7 +86,9 @@ def fit_observed(
 
     def loglik(trial: Mapping[str, float]) -> float:
         try:
-            return estimate(model, structure_of(model, cells, {**constants, **trial}, restricted), likelihood).loglik
+            return estimate(
+                model, structure_of(model, cells, {**constants, **trial}, restricted), likelihood
+            ).loglik
         except np.linalg.LinAlgError:
             return -np.inf
 
@@ -102,7 +104,9 @@ def fit_observed(
         result = estimate(model, structure, likelihood)
         terms = result.terms()
 
-    warnings = [] if result.solution.converged else [why_not_converged(model, structure, likelihood, restricted)]
+    warnings = (
+        [] if result.solution.converged else [why_not_converged(model, structure, likelihood, restricted)]
+    )
     warnings += [
         f"{model.name} did not converge: its likelihood was still rising at the edge of the search for {name}. "
         "Give that a fixed value."
@@ -121,7 +125,7 @@ def fit_observed(
         n_params=n_params,
         converged=result.solution.converged and not profiled.unsettled,
         warnings=tuple(warnings),
-        constraints=", ".join([*rules, *loading_rules(model)]),
+        constraints=", ".join([*rules, *model.loading_rules]),
         cells=cells,
         likelihood=result.likelihood,
         predictor=terms.stacked().sum(axis=0),
@@ -137,7 +141,9 @@ def fit_observed(
     )
 
 
-def known_constants(model: Model, ages: Floats, pivot_age: float | str | None) -> tuple[dict[str, float], list[Constant]]:
+def known_constants(
+    model: Model, ages: Floats, pivot_age: float | str | None
+) -> tuple[dict[str, float], list[Constant]]:
     """The constants that are known, and those to estimate."""
     known = {constant.name: float(constant.default(ages)) for constant in model.constants if constant.default}
     if "pivot_age" in known and plain_name(pivot_age) == "estimate":
@@ -160,15 +166,6 @@ def explained(name: str) -> Iterator[None]:
         raise MortalityError(f"{name} cannot be fitted: the cells do not determine it. {remedy}") from None
     except MortalityError as error:
         raise MortalityError(f"{name} cannot be fitted: {error}. {remedy}") from None
-
-
-def loading_rules(model: Model) -> list[str]:
-    """How the free age loadings are scaled."""
-    free = [f"β{number}" for number, function in enumerate(model.period, start=1) if function.shape is None]
-    mixed = len(free) < len(model.period)
-    rules = [f"Σ {name}² = 1" if mixed else f"Σ {name} = 1" for name in free]
-    rules += ["orthogonal period loadings"] * bool(free and len(model.period) > 1)
-    return rules + ["Σ β0 = 1"] * bool(model.cohort and model.cohort.shape is None)
 
 
 def why_not_converged(model: Model, structure: Structure, likelihood: Likelihood, restricted: bool) -> str:

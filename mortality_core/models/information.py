@@ -64,7 +64,9 @@ class Information:
             self._informed[self._columns[name]] &= ~still
         self._scale = 1 / np.sqrt(np.where(self._informed, diagonal, np.inf))
         self._whiten, self._informed_years = self._invert_years(blocks)
-        self._cross = (self._whiten @ cross).reshape(blocks.shape[0] * blocks.shape[1], len(rest)) * self._scale
+        self._cross = (self._whiten @ cross).reshape(
+            blocks.shape[0] * blocks.shape[1], len(rest)
+        ) * self._scale
         self._reduced = rest * self._scale * self._scale[:, None] - self._cross.T @ self._cross
 
     def _assemble(
@@ -85,7 +87,9 @@ class Information:
             if j < count:
                 blocks[:, i, j] = blocks[:, j, i] = cells.total("year", product)
             elif i < count:
-                cross[:, i, self._spans[other.name]][cells.positions["year"], cells.positions[other.axis]] = product
+                cross[:, i, self._spans[other.name]][cells.positions["year"], cells.positions[other.axis]] = (
+                    product
+                )
             else:
                 rows, columns = self._spans[one.name], self._spans[other.name]
                 block = rest[rows, columns]

@@ -96,4 +96,6 @@ def draw_deaths(
     if family.exposure_type == "central":
         return scale * generator.poisson(mean / scale).astype(float)
     lives = np.maximum(np.round(exposures / scale), 1)
-    return np.asarray(generator.binomial(lives.astype(np.int64), np.minimum(mean / exposures, 1)) / lives * exposures)
+    return np.asarray(
+        generator.binomial(lives.astype(np.int64), np.minimum(mean / exposures, 1)) / lives * exposures
+    )

@@ -21,7 +21,9 @@ class Profiled:
     unsettled: list[str]
 
 
-def profile(loglik: Callable[[Mapping[str, float]], float], unknown: Sequence[Constant], ages: Floats) -> Profiled:
+def profile(
+    loglik: Callable[[Mapping[str, float]], float], unknown: Sequence[Constant], ages: Floats
+) -> Profiled:
     """Search each constant in turn, over its candidates and then between the best one's neighbours.
 
     `loglik` maximises over all other parameters, and is −∞ where the model cannot be fitted.
@@ -38,7 +40,9 @@ def profile(loglik: Callable[[Mapping[str, float]], float], unknown: Sequence[Co
             profiles[name] = _search(lambda value, name=name: loglik(best | {name: value}), grid, name)  # type: ignore[misc]
             best[name], height = float(profiles[name].idxmax()), profiles[name].max()
         if len(grids) == 1 or not height > before + 1e-3:
-            return Profiled(best, profiles, [name for name, grid in grids.items() if best[name] in grid[[0, -1]]])
+            return Profiled(
+                best, profiles, [name for name, grid in grids.items() if best[name] in grid[[0, -1]]]
+            )
     return Profiled(best, profiles, list(grids))
 
 

@@ -126,7 +126,9 @@ class Fit(Plottable):
     def standard_errors(self) -> "dict[str, pd.Series[float]]":
         """Of the estimated parameters, under their constraints. A quasi family allows for its dispersion."""
         return {
-            name: self.terms.labelled(name, np.sqrt(self.variance_scale * variance) + 0 * self.terms.values[name])
+            name: self.terms.labelled(
+                name, np.sqrt(self.variance_scale * variance) + 0 * self.terms.values[name]
+            )
             for name, variance in self._variances.items()
         }
 

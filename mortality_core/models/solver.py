@@ -42,7 +42,9 @@ class Structure:
 
     def _information(self, factors: Sequence[Factor], values: Values) -> Information:
         levelled = self.predictor.with_factors(
-            replace(f, penalty=f.penalty / (np.abs(f.penalty).max() or 1)) for f in factors if f.penalty is not None
+            replace(f, penalty=f.penalty / (np.abs(f.penalty).max() or 1))
+            for f in factors
+            if f.penalty is not None
         )
         factors = [levelled.factors[factor.name] for factor in factors]
         return Information(levelled, factors, values, np.ones(len(self.predictor.cells)))
@@ -105,7 +107,11 @@ def solve(
     solver = _Solver(structure, objective, tolerance)
     with np.errstate(all="ignore"):  # a trial step that overflows has no finite cost, and is turned down
         point = solver.at(_starting_values(structure, objective.approximation()) if start is None else start)
-        return solver.bilinear(point, steps) if structure.predictor.loadings else solver.linear(point, _LINEAR_STEPS)
+        return (
+            solver.bilinear(point, steps)
+            if structure.predictor.loadings
+            else solver.linear(point, _LINEAR_STEPS)
+        )
 
 
 def _starting_values(structure: Structure, squares: LeastSquares) -> Values:

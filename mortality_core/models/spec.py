@@ -97,13 +97,38 @@ class Model:
             terms.append(f"{self.cohort.text.replace('β', 'β0')} γ(t−x)".strip())
         return f"{self.link.text} = {' + '.join(terms)}"
 
+    @property
+    def loading_rules(self) -> list[str]:
+        """How the free age loadings are scaled."""
+        names = [f"β{number}" for number, function in enumerate(self.period, start=1) if function is free]
+        rules = [f"Σ {name}{'²' * (len(names) < len(self.period))} = 1" for name in names]
+        rules += ["orthogonal period loadings"] * bool(names and len(self.period) > 1)
+        return rules + ["Σ β0 = 1"] * (self.cohort is free)
+
+    @property
+    def classification(self) -> str:
+        """Its class in Hunt and Blake's (2015) scheme."""
+        kinds = {"non-parametric" if function is free else "parametric" for function in self.period}
+        count = len(self.period) + self.trend
+        terms = f"{count} {'mixed' if len(kinds) > 1 else ''.join(kinds)} age/period term{'s' * (count > 1)}"
+        cohort = (
+            "no"
+            if self.cohort is None
+            else "plain"
+            if self.cohort is age_functions.constant
+            else "age-modulated"
+        )
+        return f"{'' if self.static_age else 'no '}static age; {terms if count else 'no age/period term'}; {cohort} cohort term"
+
     def predictor(self, cells: Cells, constants: Mapping[str, float]) -> Predictor:
         """The model's terms on these cells, with a value for each constant in its age functions."""
         ages, years = cells.labels["age"].astype(float), cells.labels["year"]
 
         def indexed(loading: str, function: AgeFunction, index: str, axis: Axis) -> Term:
             fixed = function.values(ages, constants)
-            return Term(Factor(loading, "age", fixed, positive=self.method == "positive"), Factor(index, axis))
+            return Term(
+                Factor(loading, "age", fixed, positive=self.method == "positive"), Factor(index, axis)
+            )
 
         terms = []
         if self.static_age:

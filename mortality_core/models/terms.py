@@ -32,7 +32,9 @@ class Terms:
     def stacked(self) -> Floats:
         """The static term (with any trend), each period term and the cohort term, by age and year. They sum to η."""
         ages, years = self.labels["age"], self.labels["year"]
-        static = self.age_vector("static_age")[:, None] + np.outer(self.age_vector("age_trend"), years - years.mean())
+        static = self.age_vector("static_age")[:, None] + np.outer(
+            self.age_vector("age_trend"), years - years.mean()
+        )
         cohort = np.zeros_like(static)
         if "cohort_index" in self.values:
             index = self.values["cohort_index"][years - ages[:, None] - self.labels["cohort"][0]]

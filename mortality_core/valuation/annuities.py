@@ -15,7 +15,14 @@ from mortality_core.threads import one_thread
 from mortality_core.valuation.basis import Basis
 from mortality_core.valuation.distribution import Distribution
 from mortality_core.valuation.lives import Lives, common_paths, joint_total
-from mortality_core.valuation.payments import Interest, Schedule, YieldCurve, in_advance, read_frequency, yearly_rate
+from mortality_core.valuation.payments import (
+    Interest,
+    Schedule,
+    YieldCurve,
+    in_advance,
+    read_frequency,
+    yearly_rate,
+)
 from mortality_core.valuation.tables import Source, as_basis
 
 STATUSES = ("joint", "last_survivor")
@@ -58,7 +65,9 @@ def annuity(
             raise MortalityError("An annuity on two lives needs second_age. Give it.")
         return for_each("Annuity", [first.basis], lambda x: single_life(first, x, schedule, curve), age)
     if (status is None) == (spouse_fraction is None):
-        raise MortalityError("With second_age, give either a status (joint or last_survivor) or a spouse_fraction.")
+        raise MortalityError(
+            "With second_age, give either a status (joint or last_survivor) or a spouse_fraction."
+        )
     kind = one_of("status", status, STATUSES) if status is not None else "spouse"
     fraction = real_number("spouse_fraction (0.5 for 50%)", spouse_fraction or 0, 0, 1)
     second = first if second_basis is None else Lives(as_basis(second_basis), first.year or year)
@@ -72,7 +81,9 @@ def annuity(
         both = joint_total(one, alive_at, other, other_at, values)
         if kind == "joint":
             return both
-        return one.total(alive_at, values) + (fraction if kind == "spouse" else 1) * (other.total(other_at, values) - both)
+        return one.total(alive_at, values) + (fraction if kind == "spouse" else 1) * (
+            other.total(other_at, values) - both
+        )
 
     return for_each("Annuity", [first.basis, second.basis], two_lives, age, second_age)
 
@@ -90,15 +101,23 @@ def for_each(title: str, bases: list[Basis], value: Callable[..., Floats], *argu
             raise TypeError
         arrays = np.broadcast_arrays(*(np.asarray(argument, float) for argument in arguments))
     except (TypeError, ValueError):
-        raise MortalityError("Ages and times must be numbers, or arrays of numbers of the same length.") from None
+        raise MortalityError(
+            "Ages and times must be numbers, or arrays of numbers of the same length."
+        ) from None
     paths = common_paths(*bases)
     if not 0 < arrays[0].size * (paths or 1) <= limits.MAX_SIMULATED_VALUES:
-        raise MortalityError(f"Ages times paths must be from 1 to {limits.MAX_SIMULATED_VALUES:,}. Value fewer.")
+        raise MortalityError(
+            f"Ages times paths must be from 1 to {limits.MAX_SIMULATED_VALUES:,}. Value fewer."
+        )
     places: dict[tuple[float, ...], int] = {}
-    order = [places.setdefault(key, len(places)) for key in zip(*(a.ravel().tolist() for a in arrays), strict=True)]
+    order = [
+        places.setdefault(key, len(places)) for key in zip(*(a.ravel().tolist() for a in arrays), strict=True)
+    ]
     values = np.array([value(*key) for key in places])[order].reshape(*arrays[0].shape, -1)
     warnings = tuple(dict.fromkeys(text for basis in bases for text in basis.warnings))
     warn(warnings if not all(basis.converged for basis in bases) else ())
     if paths is None:
         return values[..., 0] if arrays[0].ndim else float(values[0])
-    return Distribution(title, values, pd.Index(arrays[0], name="age") if arrays[0].ndim == 1 else None, warnings)
+    return Distribution(
+        title, values, pd.Index(arrays[0], name="age") if arrays[0].ndim == 1 else None, warnings
+    )

@@ -50,4 +50,6 @@ def close(basis: Basis, law: str) -> Basis:
         return q
 
     description = f"{basis.description}, closed above {top} by {law.title()}'s law"
-    return replace(basis, description=description, ages=range(basis.ages[0], LAST_AGE + 1), rates=rates, closed=True)
+    return replace(
+        basis, description=description, ages=range(basis.ages[0], LAST_AGE + 1), rates=rates, closed=True
+    )

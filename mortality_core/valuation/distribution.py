@@ -66,7 +66,9 @@ class Distribution(Plottable):
         return [FanChart(self.title, str(self.labels.name).capitalize(), "Value", self.fan())]
 
     def __repr__(self) -> str:
-        mean, std = (np.array2string(np.asarray(value), precision=4, threshold=8) for value in (self.mean, self.std))
+        mean, std = (
+            np.array2string(np.asarray(value), precision=4, threshold=8) for value in (self.mean, self.std)
+        )
         summary = f"{self.title} on {self.values.shape[-1]:,} paths: mean {mean}, standard deviation {std}"
         return "\n".join((summary, *self.warnings))
 

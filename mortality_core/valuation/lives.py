@@ -44,7 +44,9 @@ class Life:
         return np.asarray(amounts @ self.at(times) @ self.survivors)
 
 
-def joint_total(first: Life, first_times: Floats, second: Life, second_times: Floats, amounts: Floats) -> Floats:
+def joint_total(
+    first: Life, first_times: Floats, second: Life, second_times: Floats, amounts: Floats
+) -> Floats:
     """As `Life.total`, for amounts that need both lives. On any one path they die independently."""
     weights = first.at(first_times).T * amounts @ second.at(second_times)
     return np.asarray((first.survivors * (weights @ second.survivors)).sum(axis=0))
@@ -55,7 +57,9 @@ def both_alive(first: Life, second: Life, times: Floats) -> Floats:
     paths = min(first.survivors.shape[1], second.survivors.shape[1])
     if paths == 1:
         return first.alive(times) * second.alive(times)
-    return np.asarray((first.at(times) @ (first.survivors @ second.survivors.T) * second.at(times)).sum(1) / paths)
+    return np.asarray(
+        (first.at(times) @ (first.survivors @ second.survivors.T) * second.at(times)).sum(1) / paths
+    )
 
 
 class Lives:

@@ -17,7 +17,15 @@ from mortality_core.valuation.tables import table
 
 
 @one_thread
-def one_year_paths(fit: Fit, horizon: int = 60, paths: int = 1000, seed: int = 1, *, closure: str = "kannisto", **options: Any) -> Basis:
+def one_year_paths(
+    fit: Fit,
+    horizon: int = 60,
+    paths: int = 1000,
+    seed: int = 1,
+    *,
+    closure: str = "kannisto",
+    **options: Any,
+) -> Basis:
     """The bases that might be in use a year from now. Value on them, and take `.value_at_risk()`.
 
     Each path simulates next year's rates and deaths, on the last exposures; appends them; refits; and goes
@@ -41,7 +49,10 @@ def one_year_paths(fit: Fit, horizon: int = 60, paths: int = 1000, seed: int = 1
     lost = f"{paths - len(tables)} of {paths} one-year refits of {fit.name} did not converge"
     if len(tables) < max(paths / 2, 2):
         raise MortalityError(f"{lost}. Use a simpler model.")
-    warnings = (*coming.warnings, *[f"{lost} and are left out, so the risk is understated."] * (len(tables) < paths))
+    warnings = (
+        *coming.warnings,
+        *[f"{lost} and are left out, so the risk is understated."] * (len(tables) < paths),
+    )
     warn(warnings)
     ages, years = range(data.ages[0], data.ages[-1] + 1), range(year, year + horizon)
     basis = Basis(
@@ -57,7 +68,9 @@ def one_year_paths(fit: Fit, horizon: int = 60, paths: int = 1000, seed: int = 1
     return table(basis, closure=closure)
 
 
-def _appended(data: MortalityData, year: int, deaths: Any, exposures: Any, exposure_type: str) -> MortalityData:
+def _appended(
+    data: MortalityData, year: int, deaths: Any, exposures: Any, exposure_type: str
+) -> MortalityData:
     years = [*data.years, year]
     return MortalityData(
         pd.DataFrame(np.column_stack([data.death_values, deaths]), data.ages, years),

@@ -23,7 +23,9 @@ def yearly_rate(what: str, value: object) -> float:
     rate = real_number(what, value)
     if not -0.2 <= rate <= 0.25:
         hint = f" For {rate:g}%, write {rate / 100:g}." if abs(rate) <= 25 else ""
-        raise MortalityError(f"{what} is {rate:g}, which is {rate:.0%} a year. It must be from -20% to 25%.{hint}")
+        raise MortalityError(
+            f"{what} is {rate:g}, which is {rate:.0%} a year. It must be from -20% to 25%.{hint}"
+        )
     return rate
 
 
@@ -34,7 +36,9 @@ class YieldCurve:
         if interest is None:
             raise MortalityError("Give the interest rate, such as 0.04.")
         if isinstance(interest, Mapping | pd.Series):
-            given = [(real_number("Each term of the yield curve", t, 0.01, 200), i) for t, i in interest.items()]
+            given = [
+                (real_number("Each term of the yield curve", t, 0.01, 200), i) for t, i in interest.items()
+            ]
         elif isinstance(interest, Iterable) and not isinstance(interest, str):
             given = list(enumerate(interest, start=1))
         else:
@@ -74,10 +78,14 @@ class Schedule:
 
     def __post_init__(self) -> None:
         if self.guarantee > self.term:
-            raise MortalityError(f"The guarantee of {self.guarantee:g} years is longer than the term. Shorten it.")
+            raise MortalityError(
+                f"The guarantee of {self.guarantee:g} years is longer than the term. Shorten it."
+            )
         for name, years in (("term", self.term), ("guarantee", self.guarantee)):
             if math.isfinite(years) and abs(math.remainder(years * self.frequency, 1)) > 1e-6:
-                raise MortalityError(f"The {name} of {years:g} years is not a whole number of payments. Round it.")
+                raise MortalityError(
+                    f"The {name} of {years:g} years is not a whole number of payments. Round it."
+                )
 
     def payments(self, span: float, offsets: Iterable[float] = ()) -> tuple[Floats, Floats, Floats]:
         """Times, amounts, and when the annuitant must be alive for each, until lives end after `span`.

@@ -57,7 +57,9 @@ def cmi_scale(
         raise MortalityError("A CMI-style scale starts from a decomposition, such as `decompose` returns.")
     total, cohort = (_tapered(_complete(rates), 110) for rates in (parts.improvement, parts.cohort))
     ages, long_term = total.index.to_numpy(), _long_term(long_term_rate, 110)
-    periods = [_at(_checked("period", years, 0, 100), ages)[:, None] for years in (age_period_years, cohort_years)]
+    periods = [
+        _at(_checked("period", years, 0, 100), ages)[:, None] for years in (age_period_years, cohort_years)
+    ]
     times = np.arange(1, int(np.max(periods)) + 2)
     initial, initial_cohort = ((rates.to_numpy()[:, -1:]) for rates in (total - cohort, cohort))
     slopes = real_number("slope", slope, -0.01, 0.01) * _at({85: 1, 110: 0}, ages)[:, None]
@@ -65,7 +67,9 @@ def cmi_scale(
     then = np.arange(len(ages))[:, None] - times  # the row of each cohort in the last year
     running_off = _converge(initial_cohort, 0, times, periods[1])
     future += np.where(then >= 0, running_off[np.maximum(then, 0), times - 1], 0) * (ages < 110)[:, None]
-    return Scale(f"a CMI-style scale from {parts.label}", _joined(total, future), "m", parts.converged, parts.warnings)
+    return Scale(
+        f"a CMI-style scale from {parts.label}", _joined(total, future), "m", parts.converged, parts.warnings
+    )
 
 
 def mp_scale(
@@ -81,12 +85,22 @@ def mp_scale(
     A single `long_term_rate` tapers from age 85 to nothing at 115.
     """
     parts = initial if isinstance(initial, Decomposition) else None
-    rates, years = tidy_scale(_complete(initial.improvement) if isinstance(initial, Decomposition) else initial)
+    rates, years = tidy_scale(
+        _complete(initial.improvement) if isinstance(initial, Decomposition) else initial
+    )
     if years is None:
-        raise MortalityError("An MP-style scale starts from improvement by age and year. Give the years on top.")
+        raise MortalityError(
+            "An MP-style scale starts from improvement by age and year. Give the years on top."
+        )
     past, long_term = _tapered(rates, 115), _long_term(long_term_rate, 115)
-    across, along = (real_number("Each period", period, 1, 100) for period in (age_period_years, cohort_years))
-    ages, last, times = past.index.to_numpy()[:, None], past.to_numpy()[:, -1], np.arange(1, int(max(across, along)) + 1)
+    across, along = (
+        real_number("Each period", period, 1, 100) for period in (age_period_years, cohort_years)
+    )
+    ages, last, times = (
+        past.index.to_numpy()[:, None],
+        past.to_numpy()[:, -1],
+        np.arange(1, int(max(across, along)) + 1),
+    )
     horizontal = _converge(last[:, None], _at(long_term, ages), times, across)
     start = last[np.maximum(ages - times - ages[0], 0)]
     diagonal = _converge(start, _at(long_term, ages + np.maximum(along - times, 0)), times, along)
@@ -96,7 +110,9 @@ def mp_scale(
     return Scale(f"{scale.description} from {parts.label}", scale.rates, "q", parts.converged, parts.warnings)
 
 
-def _converge(initial: Floats, final: Floats | float, times: Ints, years: Floats | float, slope: Floats | float = 0) -> Floats:
+def _converge(
+    initial: Floats, final: Floats | float, times: Ints, years: Floats | float, slope: Floats | float = 0
+) -> Floats:
     """L + (I − L)(1 − 3u² + 2u³) + D t (1 − u)², with u = t/T."""
     u = np.minimum(times / np.maximum(years, 1e-9), 1)
     return np.asarray(final + (initial - final) * (1 - 3 * u**2 + 2 * u**3) + slope * times * (1 - u) ** 2)
@@ -106,12 +122,17 @@ def _checked(what: str, value: ByAge, low: float, high: float) -> dict[float, fl
     points = value if isinstance(value, Mapping) else {0: value}
     if not points:
         raise MortalityError(f"Give the {what} for at least one age.")
-    return {real_number("Each age", x, 0, 150): real_number(f"Each {what}", y, low, high) for x, y in points.items()}
+    return {
+        real_number("Each age", x, 0, 150): real_number(f"Each {what}", y, low, high)
+        for x, y in points.items()
+    }
 
 
 def _long_term(rate: ByAge, last_age: int) -> dict[float, float]:
     points = rate if isinstance(rate, Mapping) else {85: rate, last_age: 0}
-    return _checked("long-term rate", {x: yearly_rate("The long-term rate", y) for x, y in points.items()}, -0.1, 0.1)
+    return _checked(
+        "long-term rate", {x: yearly_rate("The long-term rate", y) for x, y in points.items()}, -0.1, 0.1
+    )
 
 
 def _at(points: Mapping[float, float], ages: Floats | Ints) -> Floats:
@@ -133,7 +154,9 @@ def _tapered(rates: pd.DataFrame, last_age: int) -> pd.DataFrame:
     """Above its top age, improvement falls in a straight line to nothing at `last_age`."""
     top, ages = rates.index[-1], np.arange(rates.index[0], max(LAST_AGE, rates.index[-1]) + 1)
     shares = np.interp(ages, [top, max(last_age, top + 1)], [1, 0])
-    return surface(rates.loc[np.minimum(ages, top)].to_numpy() * shares[:, None], ages, rates.columns.to_numpy())
+    return surface(
+        rates.loc[np.minimum(ages, top)].to_numpy() * shares[:, None], ages, rates.columns.to_numpy()
+    )
 
 
 def _joined(past: pd.DataFrame, future: Floats) -> pd.DataFrame:

@@ -43,7 +43,9 @@ class SchemeValue(Plottable):
     warnings: tuple[str, ...]
 
     def _charts(self) -> list[Chart]:
-        lines = [Line(name.title(), self.cash_flows[name], n) for n, name in enumerate(("members", "spouses"))]
+        lines = [
+            Line(name.title(), self.cash_flows[name], n) for n, name in enumerate(("members", "spouses"))
+        ]
         flows = LineChart("Expected payments", "Year", "Amount a year", lines)
         return [flows, *(self.distribution._charts() if self.distribution else ())]
 
@@ -89,7 +91,9 @@ def value_scheme(
         totals.add(members, group, deferrals[group], life, spouse, frequency, advance)
 
     bases = [one.basis for one in lives.values()]
-    warnings = tuple(dict.fromkeys([*members.notes, *notes, *(text for one in bases for text in one.warnings)]))
+    warnings = tuple(
+        dict.fromkeys([*members.notes, *notes, *(text for one in bases for text in one.warnings)])
+    )
     warn(warnings)
     return totals.result(members, ages, start, advance, paths, all(one.converged for one in bases), warnings)
 
@@ -99,7 +103,9 @@ def _lives_by_sex(
 ) -> tuple[dict[str, Lives], list[str]]:
     if not isinstance(basis, Mapping):
         mixed = 0 < members.female.sum() < len(members) or members.numbers["spouse_fraction"].any()
-        return dict.fromkeys(_SEXES, Lives(as_basis(basis), year)), ["One basis serves both sexes."] * bool(mixed)
+        return dict.fromkeys(_SEXES, Lives(as_basis(basis), year)), ["One basis serves both sexes."] * bool(
+            mixed
+        )
     lives = {words.SEXES.get(plain_name(sex), ""): Lives(as_basis(one), year) for sex, one in basis.items()}
     if not lives or not set(lives) <= set(_SEXES):
         raise MortalityError("Give the bases under the keys 'male' and 'female'.")
@@ -142,14 +148,21 @@ class _Totals:
         kinds, kind_of = np.unique(deferrals + 1j * members.numbers["increase"][group], return_inverse=True)
         patterns = _patterns(kinds.real.astype(int), kinds.imag, count, frequency, advance)
         due = np.array([np.bincount(kind_of, row) for row in pensions]) @ patterns
-        paid = np.array([life.alive(times), spouse.alive(times) - both_alive(life, spouse, times) if spouse else 0 * times])
+        paid = np.array(
+            [
+                life.alive(times),
+                spouse.alive(times) - both_alive(life, spouse, times) if spouse else 0 * times,
+            ]
+        )
         self.by_month[:, :count] += due * paid
         self.by_member[:, group] = pensions * (paid * discount @ patterns.T)[:, kind_of]
         if len(self.by_path) > 1:
             own, widowed = due * discount
             self.by_path += life.total(times, own)
             if spouse:
-                self.by_path += spouse.total(times, widowed) - joint_total(life, times, spouse, times, widowed)
+                self.by_path += spouse.total(times, widowed) - joint_total(
+                    life, times, spouse, times, widowed
+                )
 
     def result(
         self,
@@ -162,12 +175,23 @@ class _Totals:
         warnings: tuple[str, ...],
     ) -> SchemeValue:
         values = pd.DataFrame(
-            {"age": ages / 12, "own": self.by_member[0], "spouse": self.by_member[1], "value": self.by_member.sum(0)},
+            {
+                "age": ages / 12,
+                "own": self.by_member[0],
+                "spouse": self.by_member[1],
+                "value": self.by_member.sum(0),
+            },
             pd.Index(members.names, name="member"),
         )
         worth = self.by_month.sum(axis=0) * self.discount
-        years = np.maximum(_MONTHS - (not advance), 0) // 12  # a payment in arrears belongs to the year it ends
-        columns = {"members": self.by_month[0], "spouses": self.by_month[1], "total": self.by_month.sum(axis=0)}
+        years = (
+            np.maximum(_MONTHS - (not advance), 0) // 12
+        )  # a payment in arrears belongs to the year it ends
+        columns = {
+            "members": self.by_month[0],
+            "spouses": self.by_month[1],
+            "total": self.by_month.sum(axis=0),
+        }
         flows = pd.DataFrame(columns | {"present_value": worth}).groupby(years + (year or 1)).sum()
         flows = flows.iloc[: np.flatnonzero(flows["total"]).max(initial=0) + 1].rename_axis("year")
         total = float(worth.sum())

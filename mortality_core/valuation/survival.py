@@ -55,7 +55,9 @@ def life_expectancy(
     return for_each("Life expectancy", [lives.basis], lambda x: single_life(lives, x, schedule, curve), age)
 
 
-def life_table(basis: Source, age: int | None = None, year: int | None = None, *, period: bool = False) -> pd.DataFrame:
+def life_table(
+    basis: Source, age: int | None = None, year: int | None = None, *, period: bool = False
+) -> pd.DataFrame:
     """q, l, d and both expectancies from `age`, the basis's lowest by default. Of paths, it is of their mean l."""
     lives = _lives(basis, year, period)
     ages = lives.basis.ages

@@ -40,7 +40,9 @@ class Scale(Plottable):
         return [HeatMap(self.description, self.rates, percent=True)]
 
     def __repr__(self) -> str:
-        extent = f"ages {spans(self.rates.index)}, years {spans(self.rates.columns)}, acting on {self.acts_on}"
+        extent = (
+            f"ages {spans(self.rates.index)}, years {spans(self.rates.columns)}, acting on {self.acts_on}"
+        )
         return "\n".join((f"{self.description}: {extent}", *self.warnings))
 
 
@@ -64,7 +66,9 @@ def table(
     if (scale is None) != (base_year is None):
         raise MortalityError("A scale improves the rates of a base year. Give both scale and base_year.")
     if scale is not None:
-        basis = _improved(basis, scale, whole_number("base_year", base_year, limits.FIRST_YEAR, limits.LAST_YEAR))
+        basis = _improved(
+            basis, scale, whole_number("base_year", base_year, limits.FIRST_YEAR, limits.LAST_YEAR)
+        )
     if age_rating := whole_number("age_rating", age_rating, -30, 30):
         basis = _rated(basis, age_rating)
     if (multiplier := real_number("The multiplier (0.9 for 90%)", multiplier, 0.01, 10)) != 1:
@@ -111,7 +115,9 @@ def _tidy(name: str, rates: Rates, low: float, high: float) -> tuple[pd.DataFram
     values = tidy.to_numpy()
     for row, column in np.argwhere(~((values >= low) & (values <= high)))[:1]:
         place = f"age {tidy.index[row]}" + f", year {tidy.columns[column]}" * by_year
-        raise MortalityError(f"{name} has {values[row, column]:g} at {place}. Give a rate from {low} to {high}.")
+        raise MortalityError(
+            f"{name} has {values[row, column]:g} at {place}. Give a rate from {low} to {high}."
+        )
     return tidy, _range(tidy.columns.to_numpy()) if by_year else None
 
 
@@ -168,7 +174,9 @@ def _improved(basis: Basis, given: "Scale | Rates", base_year: int) -> Basis:
 
     def improved(x: Ints, t: Ints, paths: slice) -> Floats:
         q, factor = base.rates(x, t, paths), factors[x - ages[0], t - base_year][:, None]
-        return np.where(q == 1, 1, 1 - (1 - q) ** factor if scale.acts_on == "m" else np.minimum(q * factor, 1))
+        return np.where(
+            q == 1, 1, 1 - (1 - q) ** factor if scale.acts_on == "m" else np.minimum(q * factor, 1)
+        )
 
     return replace(
         base,

@@ -33,18 +33,34 @@ def changes_sheet(results: Results, path: Path) -> Sheet:
     headlines, audit = table_under(find_sheet(sheets, "Summary"), HEADLINES), find_sheet(sheets, "Audit")
     run, used = dict(table_under(audit, "This run")), dict(table_under(audit, "Settings used"))
     if not headlines or not run:
-        raise MortalityError(f"{path.name} holds no results. Give a workbook that `mortality run` or Refit has filled.")
+        raise MortalityError(
+            f"{path.name} holds no results. Give a workbook that `mortality run` or Refit has filled."
+        )
     earlier = read_study(path.name, sheets)
     if earlier.data.fingerprint != run.get("Data fingerprint"):
-        raise MortalityError(f"The data in {path.name} was edited after its results were made. Refit it first.")
-    before = pd.Series({label: value for label, value in headlines[1:] if isinstance(value, int | float)}, dtype=float)
+        raise MortalityError(
+            f"The data in {path.name} was edited after its results were made. Refit it first."
+        )
+    before = pd.Series(
+        {label: value for label, value in headlines[1:] if isinstance(value, int | float)}, dtype=float
+    )
     values = pd.concat({"Earlier": before, "Now": headline_values(results)}, axis=1, sort=False)
-    values = values.assign(Change=values["Now"] - values["Earlier"], Share=values["Now"] / values["Earlier"] - 1)
+    values = values.assign(
+        Change=values["Now"] - values["Earlier"], Share=values["Now"] / values["Earlier"] - 1
+    )
     formats = {"Earlier": "0.00", "Now": "0.00", "Change": "+0.00;-0.00;0.00", "Share": "+0.0%;-0.0%;0.0%"}
     year = int(str(run["Years fitted"])[-4:]) + 1
     model = results.chosen.fit.label if results.chosen else "no model"
-    now = {one.name: kinds.as_text(value) or "(empty)" for one, value in results.settings.shown() if one.metadata["group"] != "Client report"}
-    changed = [(name, f"was {used[name]}; now {value}") for name, value in now.items() if used.get(name, value) != value]
+    now = {
+        one.name: kinds.as_text(value) or "(empty)"
+        for one, value in results.settings.shown()
+        if one.metadata["group"] != "Client report"
+    }
+    changed = [
+        (name, f"was {used[name]}; now {value}")
+        for name, value in now.items()
+        if used.get(name, value) != value
+    ]
     page: list[Block] = [
         Text(
             f"The earlier values are under {headlines[0][1]} at the start of {year}. The new ones are under {model} "
@@ -57,7 +73,14 @@ def changes_sheet(results: Results, path: Path) -> Sheet:
             f"The earlier study fitted ages {run['Ages fitted']} in {run['Years fitted']}. This one fits ages "
             f"{spans(results.data.ages)} in {spans(results.data.years)}."
         ),
-        prose("settings", "Settings", changed or [("None", "No setting has changed.")], "Setting", "Change", wide=2),
+        prose(
+            "settings",
+            "Settings",
+            changed or [("None", "No setting has changed.")],
+            "Setting",
+            "Change",
+            wide=2,
+        ),
     ]
     return Sheet("Changes", "What has changed", page)
 
@@ -71,5 +94,7 @@ def _data_changes(earlier: Study, now: MortalityData) -> list[str]:
         was, has = was.align(has, join="inner")
         if revised := int((~np.isclose(was, has, rtol=1e-12, equal_nan=True)).sum()):
             net = np.nansum(has) - np.nansum(was)
-            sentences.append(f"{what} have been revised in {revised:,} of the shared cells, by {net:+,.0f} in all.")
+            sentences.append(
+                f"{what} have been revised in {revised:,} of the shared cells, by {net:+,.0f} in all."
+            )
     return sentences or ["The data is the same."]

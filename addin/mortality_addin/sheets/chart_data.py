@@ -26,14 +26,14 @@ def _lines(chart: LineChart) -> pd.DataFrame:
 
 
 def _fan(chart: FanChart) -> pd.DataFrame:
-    """A base, and the bands that stack on it. Over the history the bands have no width."""
+    """A base, and the bands that stack on it. Over the history the bands have no width, and hide behind its dots."""
     edges = chart.quantiles
-    names = ["5% quantile", *(f"to {level:.0%}" for level in FAN_LEVELS[1:])]
-    frame = pd.DataFrame(np.diff(edges.to_numpy(), prepend=0), edges.index, names).assign(Median=edges[0.5])
-    if chart.history is not None:
-        history = chart.history.dropna()
-        labels = pd.RangeIndex(history.index.min() if len(history) else edges.index[0], edges.index[-1] + 1)
-        frame = frame.reindex(labels).assign(Observed=history)
-        frame[names[0]] = frame[names[0]].fillna(edges[0.5].iloc[0])
-        frame[names[1:]] = frame[names[1:]].fillna(0)
-    return frame.rename_axis(chart.x_title)
+    history = edges[0.5][:0] if chart.history is None else chart.history.dropna()
+    labels = np.arange(history.index.min() if len(history) else edges.index[0], edges.index[-1] + 1)
+    future = len(labels) - len(edges)
+    values = np.zeros((len(labels), len(FAN_LEVELS) + 2))
+    values[:, 0] = np.interp(labels, [*history.index, edges.index[0]], [*history, edges.iat[0, 0]])
+    values[future:, :-2] = np.diff(edges.to_numpy(), prepend=0)
+    values[:, -2], values[:, -1] = edges[0.5].reindex(labels), history.reindex(labels)
+    names = ["Base", *(f"to {level:.0%}" for level in FAN_LEVELS[1:]), "Median", "Observed"]
+    return pd.DataFrame(values, pd.Index(labels, name=chart.x_title), names)

@@ -13,11 +13,15 @@ from mortality_core.models.terms import axis_of
 
 def comparison_sheet(results: Results) -> Sheet:
     fits = [model.fit for model in results.models]
-    ranked = comparison_table(fits, results.failures).drop(columns="note").rename({f.name: f.label for f in fits})
+    ranked = (
+        comparison_table(fits, results.failures).drop(columns="note").rename({f.name: f.label for f in fits})
+    )
     ranked.insert(7, "above_best", (ranked["bic"] - ranked["bic"].iloc[0]).where(ranked["converged"]))
     forms = {
         fit.label: "\n".join(
-            filter(None, (fit.formula, fit.constraints, *(f"{k} = {v:.6g}" for k, v in fit.constants.items())))
+            filter(
+                None, (fit.formula, fit.constraints, *(f"{k} = {v:.6g}" for k, v in fit.constants.items()))
+            )
         )
         for fit in fits
     }
@@ -44,7 +48,10 @@ def _parameter_tables(model: Modelled) -> list[Table]:
     for name in model.errors:  # after the estimates, whose columns so stay put
         by_axis[axis_of(name)][f"{name} s.e."] = model.errors[name]
     for name in intervals:
-        by_axis[axis_of(name)] |= {f"{name} 5%": intervals[name]["lower"], f"{name} 95%": intervals[name]["upper"]}
+        by_axis[axis_of(name)] |= {
+            f"{name} 5%": intervals[name]["lower"],
+            f"{name} 95%": intervals[name]["upper"],
+        }
     return [
         table(f"{axis}_{model.key}", f"{model.fit.label} by {axis}", pd.DataFrame(columns), "0.00000")
         for axis, columns in by_axis.items()
@@ -56,9 +63,14 @@ def parameters_sheet(models: list[Modelled]) -> Sheet:
         Text("α is the static age term, β an age loading, κ a period index and γ the cohort index.", "note")
     ]
     for model in models:
-        page += [Text(f"{model.fit.label}: {model.fit.formula}", "heading"), *warning_blocks(model.fit.warnings)]
+        page += [
+            Text(f"{model.fit.label}: {model.fit.formula}", "heading"),
+            *warning_blocks(model.fit.warnings),
+        ]
         page.append(Charts((model.bootstrap or model.fit).parameter_charts()))
-    return Sheet("Parameters", "Parameters", page, [one for model in models for one in _parameter_tables(model)])
+    return Sheet(
+        "Parameters", "Parameters", page, [one for model in models for one in _parameter_tables(model)]
+    )
 
 
 def residuals_sheet(results: Results) -> Sheet:
@@ -78,11 +90,15 @@ def residuals_sheet(results: Results) -> Sheet:
 def breaks_sheet(results: Results) -> Sheet:
     title, warnings = "Cohort breaks", warning_blocks(results.warnings("breaks"))
     if (search := results.search) is None:
-        return Sheet("Breaks", title, warnings or [Text("The search is off. Press Find breaks, or set breaks.")])
+        return Sheet(
+            "Breaks", title, warnings or [Text("The search is off. Press Find breaks, or set breaks.")]
+        )
     columns = [name for name in search.table if name not in ("breaks", "converged")]
     rows = search.table[[*columns, "breaks"]].rename({name: fit.label for name, fit in search.fits.items()})
     how = "given" if search.method == "given" else f"found by the {search.method} search"
-    hybrid = f" PLC(h) also allows for those born in {spans(search.anomalous_cohorts)}." * bool(search.anomalous_cohorts)
+    hybrid = f" PLC(h) also allows for those born in {spans(search.anomalous_cohorts)}." * bool(
+        search.anomalous_cohorts
+    )
     page: list[Block] = [
         Text(
             "The piecewise linear cohort (PLC) model bends each year's line of logit q at fixed years of birth. "

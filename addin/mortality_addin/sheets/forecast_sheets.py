@@ -46,10 +46,15 @@ def projection_sheet(results: Results) -> Sheet:
     page += [Text(first.fit.label, "heading"), Charts(list(fans.values()))]
     if len(outlooks) > 1:
         together = [
-            overlay(f"All models: q at age {x}", fans[x], {m.fit.label: o.fans[x].quantiles for m, o in outlooks})
+            overlay(
+                f"All models: q at age {x}", fans[x], {m.fit.label: o.fans[x].quantiles for m, o in outlooks}
+            )
             for x in results.chart_ages
         ]
-        page += [Text("The other models", "heading"), Charts([outlook.fans[age] for _, outlook in outlooks[1:]])]
+        page += [
+            Text("The other models", "heading"),
+            Charts([outlook.fans[age] for _, outlook in outlooks[1:]]),
+        ]
         page += [Text("All models together", "heading"), Charts(together)]
     processes = {
         f"{model.fit.label}: {name.replace('_', ' ')}": (process.drift, process.sigma, str(process.order))
@@ -75,13 +80,21 @@ def _model_risk(results: Results) -> list[Block]:
     blocks: list[Block] = []
     if results.process_ranking is not None and results.chosen:
         title = f"{results.chosen.fit.label}: the ten best cohort processes"
-        blocks.append(table("ranking", title, results.process_ranking.drop(columns="note").head(10), label_columns=2))
+        blocks.append(
+            table("ranking", title, results.process_ranking.drop(columns="note").head(10), label_columns=2)
+        )
     tested = [(model, outlook) for model, outlook in results.outlooks if outlook.scenarios is not None]
     if tested:
         age = results.chart_ages[0]
         values = pd.concat([outlook.scenarios for _, outlook in tested])
-        blocks.append(table("scenarios", f"Scenarios: the annuity at {results.headline_age}", values, label_columns=2))
-        blocks.append(Charts([overlay(f"{m.fit.label}: q at age {age}", o.fans[age], o.scenario_fans) for m, o in tested]))
+        blocks.append(
+            table("scenarios", f"Scenarios: the annuity at {results.headline_age}", values, label_columns=2)
+        )
+        blocks.append(
+            Charts(
+                [overlay(f"{m.fit.label}: q at age {age}", o.fans[age], o.scenario_fans) for m, o in tested]
+            )
+        )
     if results.backtest is not None:
         blocks.append(table("backtest", "Backtest", results.backtest.reset_index("horizon")))
         blocks.append(
@@ -107,14 +120,23 @@ def survival_sheet(results: Results) -> Sheet:
     fans = {model: outlook.survivors for model, outlook in outlooks if outlook.survivors}
     if fans:
         first = next(iter(fans.values()))
-        together = overlay(f"All models: survivors from age {age}", first, {m.fit.label: f.quantiles for m, f in fans.items()})
+        together = overlay(
+            f"All models: survivors from age {age}",
+            first,
+            {m.fit.label: f.quantiles for m, f in fans.items()},
+        )
         charts: list[Chart] = [first, together]
         page.append(Charts(charts))
     known = {model: outlook.expectancies for model, outlook in outlooks if outlook.expectancies is not None}
     for row, name in enumerate(("expectancy", "later_expectancy") if known else ()):
         title = f"Life expectancy at {age} in {next(iter(known.values())).index[row]}, in years"
-        page.append(table(name, title, _by_model({model: frame.iloc[row] for model, frame in known.items()}), "0.00"))
-    side = [table(f"index_{m.key}", f"{m.fit.label}: survivor index", _bounds(f.quantiles), "0.0000") for m, f in fans.items()]
+        page.append(
+            table(name, title, _by_model({model: frame.iloc[row] for model, frame in known.items()}), "0.00")
+        )
+    side = [
+        table(f"index_{m.key}", f"{m.fit.label}: survivor index", _bounds(f.quantiles), "0.0000")
+        for m, f in fans.items()
+    ]
     return Sheet("Survival", "Survival", page, side)
 
 
@@ -128,17 +150,33 @@ def annuities_sheet(results: Results) -> Sheet:
         ),
         *warning_blocks(results.warnings("forecast", "values")),
     ]
-    valued = {model: outlook.annuities for model, outlook in _chosen_first(results) if outlook.annuities is not None}
+    valued = {
+        model: outlook.annuities for model, outlook in _chosen_first(results) if outlook.annuities is not None
+    }
     if chosen in valued:
         page.append(table("chosen", f"{chosen.fit.label}, by age", valued[chosen]))
     if chosen and results.annuity_grid is not None:
         title = f"{chosen.fit.label}, central, by age and interest rate"
-        page.append(Table("by_interest", title, results.annuity_grid.rename_axis("Age"), "0.000", heading_format="0.00%"))
+        page.append(
+            Table(
+                "by_interest", title, results.annuity_grid.rename_axis("Age"), "0.000", heading_format="0.00%"
+            )
+        )
     if chosen and results.value_at_risk is not None:
-        page.append(table("value_at_risk", f"{chosen.fit.label}, one-year 99.5% value at risk", results.value_at_risk))
+        page.append(
+            table("value_at_risk", f"{chosen.fit.label}, one-year 99.5% value at risk", results.value_at_risk)
+        )
     for x in results.annuity_ages if valued else ():
-        page.append(table(f"age_{x}", f"All models at age {x}", _by_model({m: frame.T[x] for m, frame in valued.items()})))
-    samples = {m.fit.label: o.annuity_values for m, o in _chosen_first(results) if o.annuity_values is not None}
+        page.append(
+            table(
+                f"age_{x}",
+                f"All models at age {x}",
+                _by_model({m: frame.T[x] for m, frame in valued.items()}),
+            )
+        )
+    samples = {
+        m.fit.label: o.annuity_values for m, o in _chosen_first(results) if o.annuity_values is not None
+    }
     if samples:
         page.append(Charts([distribution_chart(f"Distribution of the annuity at age {age}", samples)]))
     return Sheet("Annuities", "Annuity values", page + _scales(results))
@@ -149,7 +187,10 @@ def _scales(results: Results) -> list[Block]:
     for model, outlook in _chosen_first(results):
         row = {}
         for name, value in outlook.scale_values.items():
-            row |= {f"{name} value": value, f"{name} percentile": 100 * np.mean(outlook.annuity_values < value)}  # type: ignore[operator]
+            row |= {
+                f"{name} value": value,
+                f"{name} percentile": 100 * np.mean(outlook.annuity_values < value),
+            }  # type: ignore[operator]
         if row:
             rows[model] = pd.Series(row)
     if not rows or results.parts is None:
@@ -157,7 +198,12 @@ def _scales(results: Results) -> list[Block]:
     frame = _by_model(rows).rename_axis("Model")
     formats = {name: "0" if "percentile" in name else "0.000" for name in frame.columns}
     return [
-        Table("scales", f"Improvement converging to a long-term rate: the annuity at {results.headline_age}", frame, formats),
+        Table(
+            "scales",
+            f"Improvement converging to a long-term rate: the annuity at {results.headline_age}",
+            frame,
+            formats,
+        ),
         Text(
             f"Each model's rates for {results.year} are improved by a scale that starts from the split under "
             f"{results.parts.label}. The percentile is where that value falls among the model's own paths. These are "
@@ -176,12 +222,21 @@ def basis_sheet(results: Results) -> Sheet:
     basis = chosen.outlook.basis
     warnings = [*chosen.fit.warnings, *results.warnings("forecast", model=chosen)]
     page: list[Block] = [
-        Text(f"q by age and calendar year: {basis.description}. These are plain values.", "note", "description"),
-        Text(f"Warning: {' '.join(dict.fromkeys(warnings))}", "warning") if warnings else Text("No warning bears on it.", "note"),
+        Text(
+            f"q by age and calendar year: {basis.description}. These are plain values.", "note", "description"
+        ),
+        Text(f"Warning: {' '.join(dict.fromkeys(warnings))}", "warning")
+        if warnings
+        else Text("No warning bears on it.", "note"),
         Table("q", None, pd.DataFrame(basis.q).rename_axis(index="Age", columns=None), "0.000000"),
     ]
     side = [
-        Table(f"scale_{name.split('-')[0]}", f"{scale.description}", scale_frame(scale).loc[:, results.year :], "0.00%")
+        Table(
+            f"scale_{name.split('-')[0]}",
+            f"{scale.description}",
+            scale_frame(scale).loc[:, results.year :],
+            "0.00%",
+        )
         for name, scale in results.scales.items()
     ]
     return Sheet("Basis", "Basis", page, side, grid=True)

@@ -41,8 +41,12 @@ def heading(name: object) -> object:
     return _COLUMNS[name][0] if name in _COLUMNS else name[:1].upper() + name[1:].replace("_", " ")
 
 
-def table(name: str | None, title: str | None, frame: pd.DataFrame, usual: str = _THREE, **options: Any) -> Table:
+def table(
+    name: str | None, title: str | None, frame: pd.DataFrame, usual: str = _THREE, **options: Any
+) -> Table:
     """A table of results, with its columns headed and formatted."""
     formats = {str(heading(column)): _COLUMNS[column][1] if column in _COLUMNS else usual for column in frame}
-    headed = frame.rename(columns=heading).rename_axis(index=heading(frame.index.name or "model"), columns=None)  # type: ignore[call-overload]
+    headed = frame.rename(columns=heading).rename_axis(
+        index=heading(frame.index.name or "model"), columns=None
+    )  # type: ignore[call-overload]
     return Table(name, title, headed, usual if set(formats.values()) <= {usual} else formats, **options)

@@ -11,16 +11,18 @@ _OFF = "This is off. Press Decompose, or set structure and robustness_structures
 
 
 def improvements_sheet(results: Results) -> Sheet:
-    title, warnings = "Improvement by age, period and cohort", warning_blocks(results.warnings("improvements"))
+    title, warnings = (
+        "Improvement by age, period and cohort",
+        warning_blocks(results.warnings("improvements")),
+    )
     parts, smoothed = results.parts, results.smoothed
     if parts is None or smoothed is None:
         return Sheet("Improvements", title, warnings or [Text(_OFF)])
-    choices = "".join(f"; {name.replace('_', ' ')} {value}" for name, value in parts.settings.items())
     checks = parts.diagnostics
     page: list[Block] = [
         Text(
-            f"Improvement is the fall in mortality from one year to the next. It is split under {parts.label}"
-            f"{choices}. The three components and the residual add up to it. How a common trend is shared among "
+            f"Improvement is the fall in mortality from one year to the next. It is split under "
+            f"{parts.description}. The three components and the residual add up to it. How a common trend is shared among "
             "the components is a convention, so read their shapes rather than their levels.",
             "note",
         ),
@@ -39,7 +41,9 @@ def improvements_sheet(results: Results) -> Sheet:
         table(name, f"{parts.label}: {name} component", frame, "0.00%")
         for name, frame in parts.component_tables().items()
     ]
-    side.append(table("diagnostics", parts.label, checks.rename(heading).rename_axis("statistic").to_frame("value")))
+    side.append(
+        table("diagnostics", parts.label, checks.rename(heading).rename_axis("statistic").to_frame("value"))
+    )
     return Sheet("Improvements", title, page, side)
 
 
@@ -47,7 +51,9 @@ def robustness_sheet(results: Results) -> Sheet:
     title = "Robustness of the improvement components"
     warnings = warning_blocks(results.warnings("robustness"))
     if (tests := results.robustness) is None:
-        return Sheet("Robustness", title, warnings or warning_blocks(results.warnings("improvements")) or [Text(_OFF)])
+        return Sheet(
+            "Robustness", title, warnings or warning_blocks(results.warnings("improvements")) or [Text(_OFF)]
+        )
     variations = pd.Series(tests.variations).rename(heading).rename_axis("test").to_frame("variations")
     page: list[Block] = [
         Text(

@@ -57,7 +57,10 @@ def settings_sheet(settings: Settings) -> Sheet:
             kind = setting.metadata["kind"]
             rows[setting.name] = (Input(value, kind.number_format, kind.choices), setting.metadata["help"])
     rows["WORKBOOK"] = (None, None)
-    rows["format_version"] = (Input(FORMAT_VERSION, "0"), "Lets later releases read this workbook. Leave it as it is.")
+    rows["format_version"] = (
+        Input(FORMAT_VERSION, "0"),
+        "Lets later releases read this workbook. Leave it as it is.",
+    )
     frame = pd.DataFrame(rows.values(), pd.Index(rows, name="Name"), ["Value", "Help"], dtype=object)
     page = [Table(None, None, frame, prose=True, bare=True)]
     return Sheet("Settings", "Settings", page, role="input", widths=(170, 270, 600))
@@ -66,9 +69,13 @@ def settings_sheet(settings: Settings) -> Sheet:
 def models_sheet(study: Study) -> Sheet:
     typed = [*study.own_models.values(), *[[""] * len(MODEL_COLUMNS)] * _SPARE_MODEL_ROWS]
     choices = ((), ("log", "logit"), ("yes", "no"), (), ())
-    cells = [[Input(text, choices=listed) for text, listed in zip(row, choices, strict=True)] for row in typed]
+    cells = [
+        [Input(text, choices=listed) for text, listed in zip(row, choices, strict=True)] for row in typed
+    ]
     own = pd.DataFrame(cells, columns=MODEL_COLUMNS).set_index(MODEL_COLUMNS[0])
-    named = pd.DataFrame({"Formula": [model.formula for model in MODELS.values()]}, pd.Index(MODELS, name="Model"))
+    named = pd.DataFrame(
+        {"Formula": [model.formula for model in MODELS.values()]}, pd.Index(MODELS, name="Model")
+    )
     page = [
         Text(
             "Each row here is a model of your own, fitted beside those that Settings names. Give the age function "

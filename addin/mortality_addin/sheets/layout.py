@@ -1,6 +1,5 @@
 """Places a sheet's blocks in cells, and breaks its pages between them. Sizes are in pixels."""
 
-import math
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -9,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from mortality_addin.sheets.blocks import Block, Charts, Formula, Input, Map, Picture, Sheet, Table, Text
+from mortality_addin.sheets.blocks import Block, Charts, Input, Map, Picture, Sheet, Table, Text
 from mortality_addin.sheets.chart_data import chart_table
 from mortality_core.charts import Chart
 from mortality_core.data.grid import column_letters
 
-PAGE_WIDTH, PAGE_HEIGHT = 960, 1230  # fits both A4 and Letter when scaled to the page's width
-ROW, CHART_WIDTH, CHART_HEIGHT = 20, 474, 290
+PAGE_WIDTH, PAGE_HEIGHT = 960, 1310  # A4 within its margins, with a little to spare
+ROW, CHART_WIDTH, CHART_HEIGHT = 20, 474, 280
 _LABEL_WIDTH, _COLUMN_WIDTH, _SIDE_WIDTH, _CHARACTER = 160, 80, 96, 6.7
 _TEXT_SIZES = {"cover": (2.6, 48), "heading": (1.2, 30)}  # how much wider a character is, and a line's height
 _LEGEND_STEPS = 9
@@ -147,7 +146,7 @@ class _Placer:
                 if place % 2 == 0:
                     self._start()
                     row = self._row
-                    layout.heights += [ROW] * math.ceil(CHART_HEIGHT / ROW)
+                    layout.heights += [ROW] * (CHART_HEIGHT // ROW) + [10]
                 self.charts.append((chart, row, place % 2 * (CHART_WIDTH + 6)))
         elif isinstance(block, Picture):
             self._start()
@@ -163,7 +162,9 @@ class _Placer:
         self._name(text.name, Area(self._row, 0, self._row, 0))
         columns = min(self.layout.page_columns, 12) if self.layout.sheet.grid else self.layout.page_columns
         wider, line = _TEXT_SIZES.get(text.style, (1, ROW))
-        height = _lines(text.text, sum(self.layout.widths[:columns]) / wider) * line + 4 * (text.style != "heading")
+        height = _lines(text.text, sum(self.layout.widths[:columns]) / wider) * line + 4 * (
+            text.style != "heading"
+        )
         if self.layout.sheet.grid:
             height = max(height, 44)
         if text.link:
@@ -181,12 +182,19 @@ class _Placer:
         room = [sum(widths[first + n : first + n + span]) for n, span in enumerate(across)]
         label_room = sum(widths[left:first])
         headings = frame.columns.tolist()
-        formats = [table.formats if isinstance(table.formats, str) else table.formats.get(h, "General") for h in headings]
+        formats = [
+            table.formats if isinstance(table.formats, str) else table.formats.get(h, "General")
+            for h in headings
+        ]
         runs.append(Run(top, left, [frame.index.name or ""], "corner", across=table.label_columns))
         for n, heading in enumerate(headings):
-            style = "corner" if across[n] > 1 or (table.prose and n == len(headings) - 1) else "header"
+            is_prose = table.prose and n == len(headings) - 1
+            is_input = any(isinstance(cell, Input) for cell in frame.iloc[:2, n])
+            style = "prose_header" if is_prose else "corner" if is_input else "header"
             runs.append(Run(top, first + n, [heading], style, table.heading_format, across[n]))
-        heights = [4 + 18 * max(_lines(heading, width) for heading, width in zip(headings, room, strict=True))]
+        heights = [
+            4 + 18 * max(_lines(heading, width) for heading, width in zip(headings, room, strict=True))
+        ]
         rows = _plain(frame, None if table.bare else MISSING)
         for row, (label, cells) in enumerate(zip(frame.index.tolist(), rows, strict=True), start=top + 1):
             is_group = table.prose and table.bare and all(cell is None for cell in cells)
@@ -199,7 +207,9 @@ class _Placer:
                     runs.append(Run(row, first + n, [cell], style, formats[n], across[n]))
             texts = [(label, label_room)] if isinstance(label, str) else []
             if table.prose:
-                texts += [(c.value if isinstance(c, Input) else c, w) for c, w in zip(cells, room, strict=True)]
+                texts += [
+                    (c.value if isinstance(c, Input) else c, w) for c, w in zip(cells, room, strict=True)
+                ]
             lines = max((_lines(text, width) for text, width in texts if isinstance(text, str)), default=1)
             heights.append(min(2 + 18 * lines + 8 * is_group, 540))
         self._name(table.name, Area(top, left, top + len(frame), last))
@@ -213,7 +223,9 @@ class _Placer:
         self._start()
         span = max(round(50 / layout.widths[1]), 1)
         for step, value in enumerate(np.linspace(-limit, limit, _LEGEND_STEPS).tolist()):
-            layout.runs.append(Run(self._row, 1 + step * span, [value], "legend", "0.0%" if chart.percent else "0.0", span))
+            layout.runs.append(
+                Run(self._row, 1 + step * span, [value], "legend", "0.0%" if chart.percent else "0.0", span)
+            )
         layout.colour_scales.append((Area(self._row, 1, self._row, _LEGEND_STEPS * span), limit))
         layout.heights += [16, 4]
         top, every = self._row, 5 if layout.widths[1] >= 12 else 1
@@ -223,20 +235,31 @@ class _Placer:
         for age, cells in zip(surface.index.tolist(), _plain(surface, MISSING), strict=True):
             layout.runs.append(Run(self._row, 0, [age], "map_age", "0" if age % 5 == 0 else ";;;"))
             layout.runs.append(Run(self._row, 1, cells, "map", ";;;"))
-            layout.heights.append(int(np.clip(1080 // len(surface), 8, 11)))
+            layout.heights.append(int(np.clip(1080 // len(surface), 8, 10)))
         self._name(block.name, Area(top, 0, self._row - 1, len(surface.columns)))
         layout.colour_scales.append((Area(top + 1, 1, self._row - 1, len(surface.columns)), limit))
         layout.heights.append(10)
 
     def _break_pages(self) -> None:
         """Before a block that would not fit, unless it is longer than a page anyway."""
-        layout, room = self.layout, PAGE_HEIGHT * self.width / PAGE_WIDTH - sum(self.layout.heights[: self.layout.frozen[0]])
+        layout, room = (
+            self.layout,
+            PAGE_HEIGHT * self.width / PAGE_WIDTH - sum(self.layout.heights[: self.layout.frozen[0]]),
+        )
         tops = np.cumsum([0, *layout.heights])
-        free = [row for (row, _), (_, kept) in zip(self.starts, [(0, False), *self.starts], strict=False) if not kept]
+        free = [
+            row
+            for (row, _), (_, kept) in zip(self.starts, [(0, False), *self.starts], strict=False)
+            if not kept
+        ]
         page_top = tops[layout.frozen[0]]
         for start, end in zip(free, [*free[1:], self._row], strict=False):
             fits_alone = tops[end] - tops[start] <= room
-            if tops[end] - page_top > room and tops[start] > page_top and (fits_alone or tops[start] - page_top > room / 2):
+            if (
+                tops[end] - page_top > room
+                and tops[start] > page_top
+                and (fits_alone or tops[start] - page_top > room / 2)
+            ):
                 layout.page_breaks.append(start)
                 page_top = tops[start]
             for row in range(start, end):

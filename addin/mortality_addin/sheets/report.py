@@ -16,7 +16,20 @@ from mortality_core import MortalityError
 from mortality_core.data.files import read_bytes
 
 _PICTURES = (b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")
-_MONTHS = "January February March April May June July August September October November December".split()
+_MONTHS = [
+    "January",
+    "February",
+    "March",
+    "April",
+    "May",
+    "June",
+    "July",
+    "August",
+    "September",
+    "October",
+    "November",
+    "December",
+]
 _LIMITS = (
     "The models extend past trends. They cannot foresee medical advances, pandemics or changes in behaviour.",
     "The rates are those of the population in the data. A scheme's own members may live longer or less long.",
@@ -56,14 +69,24 @@ def _cover(results: Results, sheets: list[Sheet], logo: Path | None) -> Sheet:
     page += [Text("", "cover"), Text("", "cover"), Text(settings.title, "cover")]
     page += [Text(f"Prepared for {settings.client}", "heading")] if settings.client else []
     page += [Text(f"By {settings.author}")] if settings.author else []
-    page += [Text(f"{day.day} {_MONTHS[day.month - 1]} {day.year}"), Text("", "cover"), Text("Contents", "heading")]
-    page += [Text(f"{number}.  {sheet.title}", link=sheet.name) for number, sheet in enumerate(sheets, start=1)]
+    page += [
+        Text(f"{day.day} {_MONTHS[day.month - 1]} {day.year}"),
+        Text("", "cover"),
+        Text("Contents", "heading"),
+    ]
+    page += [
+        Text(f"{number}.  {sheet.title}", link=sheet.name) for number, sheet in enumerate(sheets, start=1)
+    ]
     return Sheet("Cover", None, page, role="plain")
 
 
 def _method_sheet(results: Results) -> Sheet:
     settings = results.settings
-    closure = "are not extended" if settings.closure == "none" else f"are extended to age 120 by {settings.closure.title()}'s law"
+    closure = (
+        "are not extended"
+        if settings.closure == "none"
+        else f"are extended to age 120 by {settings.closure.title()}'s law"
+    )
     method = (
         f"Each model is fitted to deaths and exposures by single age and calendar year, with {settings.family.replace('_', ' ')} "
         "deaths. The models are ranked by the Bayesian information criterion (BIC), which rewards fit and charges "

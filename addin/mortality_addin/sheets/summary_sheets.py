@@ -15,7 +15,9 @@ from mortality_core.arrays import spans
 HEADLINES, NAMES = "Headline values", "Defined names"
 
 
-def prose(name: str | None, title: str | None, rows: Iterable[tuple[object, object]], *headings: str, wide: int = 1) -> Table:
+def prose(
+    name: str | None, title: str | None, rows: Iterable[tuple[object, object]], *headings: str, wide: int = 1
+) -> Table:
     """Two columns: a label, and text."""
     frame = pd.DataFrame(list(rows), columns=list(headings), dtype=object).set_index(headings[0])
     return Table(name, title, frame, prose=True, label_columns=wide)
@@ -29,7 +31,9 @@ def finding_blocks(results: Results) -> list[Block]:
         blocks += [Text(finding.heading, "heading"), Text(finding.text)]
         blocks += warning_blocks(text for text in finding.warnings if text not in seen)
         if seen & set(finding.warnings):
-            blocks.append(Text("What the warnings above say of the forecast bears on these figures too.", "warning"))
+            blocks.append(
+                Text("What the warnings above say of the forecast bears on these figures too.", "warning")
+            )
         seen |= set(finding.warnings)
     return blocks
 
@@ -78,5 +82,7 @@ def audit_sheet(results: Results, names: Iterable[tuple[str, str]]) -> Sheet:
         prose("settings", "Settings used", settings, "Setting", "Setting used"),
     ]
     own = [(f"Audit_{block.name}", str(block.title)) for block in page]
-    listed = pd.DataFrame([*names, *own, ("Audit_names", NAMES)], columns=["Name", "What it covers"]).set_index("Name")
+    listed = pd.DataFrame(
+        [*names, *own, ("Audit_names", NAMES)], columns=["Name", "What it covers"]
+    ).set_index("Name")
     return Sheet("Audit", "Audit", page, [Table("names", NAMES, listed, prose=True)], widths=(240, *[80] * 9))

@@ -11,6 +11,21 @@ from mortality_addin.study.inputs import Study
 from mortality_addin.study.results import Results
 from mortality_addin.study.settings import Settings
 
+OUTPUT_SHEETS = (
+    "Summary",
+    "Comparison",
+    "Parameters",
+    "Residuals",
+    "Breaks",
+    "Improvements",
+    "Robustness",
+    "Projection",
+    "Survival",
+    "Annuities",
+    "Basis",
+    "Audit",
+)
+
 
 def output_sheets(results: Results) -> list[Sheet]:
     sheets = [
@@ -43,7 +58,11 @@ def _described_names(sheets: Sequence[Sheet]) -> Iterator[tuple[str, str]]:
 def workbook(sheets: Sequence[Sheet], settings: Settings, first_sheet: str | None = None) -> bytes:
     layouts = [lay_out(sheet) for sheet in sheets]
     return xlsx_bytes(
-        layouts, title=settings.title, author=settings.author, colour=settings.house_colour, first_sheet=first_sheet
+        layouts,
+        title=settings.title,
+        author=settings.author,
+        colour=settings.house_colour,
+        first_sheet=first_sheet,
     )
 
 

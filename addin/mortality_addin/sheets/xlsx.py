@@ -39,11 +39,18 @@ def _styles(colour: str) -> dict[str, dict[str, Any]]:
         "link": {"font_color": "#0563C1", "underline": 1, **wrapped},
         "warning": {"font_color": "#7F3300", "bg_color": tint("#E69F00", 0.2), **wrapped},
         "corner": {"align": "left", **header},
+        "prose_header": {"align": "left", "indent": 1, **header},
         "header": {"align": "right", **header},
         "label": {"align": "left", "text_wrap": True, **ruled},
         "number": {"align": "right", **ruled},
         "prose": {"align": "left", "indent": 1, "text_wrap": True, **ruled},
-        "input": {"align": "left", "bg_color": "#FFF9E5", "font_color": "#0000C0", "text_wrap": True, **ruled},
+        "input": {
+            "align": "left",
+            "bg_color": "#FFF9E5",
+            "font_color": "#0000C0",
+            "text_wrap": True,
+            **ruled,
+        },
         "legend": {"align": "center", "font_size": 8},
         "map": {},
         "map_age": {"align": "right", "valign": "vcenter", **small, "font_size": 7},
@@ -123,7 +130,9 @@ def _write(sheet: Any, run: Run, style: Any) -> None:
         elif isinstance(value, Input):
             _write_value(sheet, row, column, value.value, style("input", value.number_format))
             if value.choices:
-                sheet.data_validation(row, column, row, column, {"validate": "list", "source": list(value.choices)})
+                sheet.data_validation(
+                    row, column, row, column, {"validate": "list", "source": list(value.choices)}
+                )
         elif isinstance(value, date):
             sheet.write_datetime(row, column, value, style(run.style, "yyyy-mm-dd"))
         else:
@@ -140,7 +149,9 @@ def _write_value(sheet: Any, row: int, column: int, value: object, style: Any) -
     else:
         text = str(value)[:_LONGEST_TEXT]
         # XlsxWriter would pass text of this one shape into the file as markup.
-        sheet.write_string(row, column, text + " " * (text.startswith("<r>") and text.endswith("</r>")), style)
+        sheet.write_string(
+            row, column, text + " " * (text.startswith("<r>") and text.endswith("</r>")), style
+        )
 
 
 def _write_formula(sheet: Any, row: int, column: int, formula: Formula, name: str, style: Any) -> None:
@@ -165,7 +176,11 @@ def _decorate(book: Any, sheet: Any, layout: Layout, style: Any) -> None:
         sheet.write_url(row, 0, f"internal:'{text.link}'!A1", style("link"), text.text)
     for area, limit in layout.colour_scales:
         scale: dict[str, object] = {"type": "3_color_scale"}
-        for end, value, colour in (("min", -limit, LOW_COLOUR), ("mid", 0, "#FFFFFF"), ("max", limit, HIGH_COLOUR)):
+        for end, value, colour in (
+            ("min", -limit, LOW_COLOUR),
+            ("mid", 0, "#FFFFFF"),
+            ("max", limit, HIGH_COLOUR),
+        ):
             scale |= {f"{end}_type": "num", f"{end}_value": value, f"{end}_color": colour}
         sheet.conditional_format(*area, scale)
     for chart, row, x, data in layout.charts:

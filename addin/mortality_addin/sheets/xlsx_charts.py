@@ -11,13 +11,20 @@ from mortality_core import charts
 from mortality_core.arrays import Floats
 from mortality_core.charts import FAN_LEVELS, Chart, FanChart, Line, LineChart
 
+CHART_MARK = (
+    "(Mortality chart)"  # ends the alternative text, so that Refit can tell its charts from the user's
+)
 _GREY, _FAINT = "#595959", "#E3E3E3"
 _FONT = {"size": 9, "color": _GREY, "bold": False}
 
 
 def native_chart(book: Any, sheet: str, chart: Chart, data: Area) -> Any:
-    native = _fan(book, sheet, chart, data) if isinstance(chart, FanChart) else _lines(book, sheet, chart, data)
-    native.set_title({"name": _text(chart.title), "name_font": {"size": 11, "bold": True, "color": "#262626"}})
+    native = (
+        _fan(book, sheet, chart, data) if isinstance(chart, FanChart) else _lines(book, sheet, chart, data)
+    )
+    native.set_title(
+        {"name": _text(chart.title), "name_font": {"size": 11, "bold": True, "color": "#262626"}}
+    )
     native.set_size({"width": CHART_WIDTH, "height": CHART_HEIGHT})
     native.set_chartarea({"border": {"color": _FAINT}})
     return native
@@ -29,7 +36,7 @@ def alternative_text(chart: Chart) -> str:
         kind = f"Fan chart in 5% bands, ending with a median of {last[0.5]:.3g}"
     else:
         kind = f"Chart of {', '.join(line.name for line in chart.lines if line.in_legend)}"
-    return f"{chart.title}. {kind}. {chart.y_title} against {chart.x_title.lower()}."
+    return f"{chart.title}. {kind}. {chart.y_title} against {chart.x_title.lower()}. {CHART_MARK}"
 
 
 def _text(title: str) -> str:
@@ -57,7 +64,9 @@ def _look(line: Line) -> dict[str, Any]:
 
 def _axis(title: str, **options: Any) -> dict[str, Any]:
     usual = {"name": title, "name_font": _FONT, "num_font": _FONT, "line": {"color": "#A6A6A6"}}
-    return usual | {"label_position": "low", "crossing": "min", "major_gridlines": {"visible": False}} | options
+    return (
+        usual | {"label_position": "low", "crossing": "min", "major_gridlines": {"visible": False}} | options
+    )
 
 
 def _scale(values: Floats, percent: bool = False, ticks: int = 6) -> dict[str, Any]:
@@ -79,7 +88,9 @@ def _scale(values: Floats, percent: bool = False, ticks: int = 6) -> dict[str, A
 
 def _y_axis(chart: Chart, values: Floats) -> dict[str, Any]:
     gridlines = {"visible": True, "line": {"color": _FAINT, "width": 0.5}}
-    return _axis(chart.y_title, **_scale(values, chart.percent), major_gridlines=gridlines, line={"none": True})
+    return _axis(
+        chart.y_title, **_scale(values, chart.percent), major_gridlines=gridlines, line={"none": True}
+    )
 
 
 def _lines(book: Any, sheet: str, chart: LineChart, data: Area) -> Any:
@@ -88,7 +99,9 @@ def _lines(book: Any, sheet: str, chart: LineChart, data: Area) -> Any:
         x, y = (0, number + 1) if shared else (2 * number + 1, 2 * number + 2)
         native.add_series(_series(sheet, data, x, y) | _look(line))
     drawn = [line.values.dropna() for line in chart.lines]
-    native.set_x_axis(_axis(chart.x_title, **_scale(np.concatenate([v.index.to_numpy(float) for v in drawn]), ticks=9)))
+    native.set_x_axis(
+        _axis(chart.x_title, **_scale(np.concatenate([v.index.to_numpy(float) for v in drawn]), ticks=9))
+    )
     native.set_y_axis(_y_axis(chart, np.concatenate([values.to_numpy(float) for values in drawn])))
     hidden = [number for number, line in enumerate(chart.lines) if not line.in_legend]
     legend = {"position": "bottom", "font": _FONT, "delete_series": hidden}
@@ -102,14 +115,18 @@ def _fan(book: Any, sheet: str, chart: FanChart, data: Area) -> Any:
     for column, fill in enumerate(fills, start=1):
         native.add_series(_series(sheet, data, 0, column) | {"fill": fill, "border": {"none": True}})
     values = chart.quantiles.to_numpy().ravel()
-    lines.add_series(_series(sheet, data, 0, len(FAN_LEVELS) + 1) | {"line": {"color": "#00395A", "width": 1}})
+    lines.add_series(
+        _series(sheet, data, 0, len(FAN_LEVELS) + 1) | {"line": {"color": "#00395A", "width": 1}}
+    )
     if chart.history is not None:
-        lines.add_series(_series(sheet, data, 0, len(FAN_LEVELS) + 2) | _look(Line("", chart.history, 6, "dots")))
+        lines.add_series(
+            _series(sheet, data, 0, len(FAN_LEVELS) + 2) | _look(Line("", chart.history, 6, "dots"))
+        )
         values = np.r_[values, chart.history.to_numpy()]
     native.combine(lines)
     every = next((step for step in (1, 5, 10, 20) if data.bottom - data.top <= 12 * step), 50)
     spacing = {"interval_unit": every, "interval_tick": every, "position_axis": "on_tick", "num_format": "0"}
-    native.set_x_axis(_axis(chart.x_title, **spacing, num_font=_FONT | {"rotation": 0}))
+    native.set_x_axis(_axis(chart.x_title, **spacing, num_font=_FONT | {"rotation": -45}))
     native.set_y_axis(_y_axis(chart, values))
     native.set_legend({"none": True})
     return native

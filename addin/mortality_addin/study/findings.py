@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from mortality_addin.study import steps
-from mortality_addin.study.results import Modelled, Outlook, Results
+from mortality_addin.study.results import PLC, Modelled, Outlook, Results
 from mortality_addin.study.settings import Settings
 from mortality_core.arrays import spans
 
@@ -22,7 +22,9 @@ class Finding:
 
 def annuity_terms(settings: Settings) -> str:
     """Such as `1 a year for life, paid yearly in arrears, at 4% interest`."""
-    paid = "continuously" if settings.frequency == "continuous" else f"{settings.frequency} in {settings.timing}"
+    paid = (
+        "continuously" if settings.frequency == "continuous" else f"{settings.frequency} in {settings.timing}"
+    )
     clauses = [
         f"1 a year {'for life' if settings.term is None else f'for up to {settings.term:g} years'}",
         f"paid {paid}",
@@ -64,21 +66,30 @@ def _data(results: Results) -> Finding:
 
 
 def _model(results: Results) -> Finding:
-    chosen, ranked = results.chosen, [model for model in results.models if model.fit.converged]
+    chosen, ranked = results.chosen, results.candidates
     if chosen is None:
-        return Finding("Model", "No model both converged and could be projected.", results.warnings("fit", "forecast"))
+        return Finding(
+            "Model", "No model both converged and could be projected.", results.warnings("fit", "forecast")
+        )
     name, best = chosen.fit.label, (ranked or [chosen])[0]
     if chosen is best and len(ranked) > 1:
         text = (
-            f"{name} is the chosen model. Of the {len(ranked)} ranked, it has the best balance of fit and "
+            f"{name} is the chosen model. Of the {len(ranked)} candidates, it has the best balance of fit and "
             f"simplicity: its BIC is {ranked[1].fit.bic - chosen.fit.bic:,.0f} below that of {ranked[1].fit.name}."
         )
     elif chosen is best:
         text = f"{name} is the chosen model. There is no other to compare it with."
+    elif chosen.fit.converged and chosen.fit.bic < best.fit.bic:
+        text = f"{name} is the chosen model, because the settings name it."
     else:
         why = "the settings name it" if results.settings.chosen_model else "no better one could be projected"
         text = f"{name} is the chosen model, because {why}. {best.fit.name} has the best BIC"
         text += f", by {chosen.fit.bic - best.fit.bic:,.0f}." if chosen.fit.converged else "."
+    if (first := results.models[0]).key == PLC and chosen is not first:
+        text += (
+            f" {first.fit.name} has a lower BIC still, but is not chosen unasked: its BIC does not charge for "
+            "the search for its breaks."
+        )
     missing = results.warnings("forecast", model=chosen) if chosen.outlook is None else []
     return Finding("Model", text, results.warnings("fit") + missing)
 
@@ -115,7 +126,9 @@ def _values(results: Results, chosen: Modelled, outlook: Outlook) -> Iterator[Fi
             f" Across the {len(means)} models it runs from {means[low]:.2f} ({low.fit.name}) to {means[high]:.2f} "
             f"({high.fit.name}), a spread of {(means[high] - means[low]) / value['mean']:.1%}."
         )
-        warnings = warnings + [note for end in (low, high) for note in results.warnings("forecast", model=end)]
+        warnings = warnings + [
+            note for end in (low, high) for note in results.warnings("forecast", model=end)
+        ]
     if results.value_at_risk is not None:
         text += f" Its one-year 99.5% value at risk is {results.value_at_risk['share'][age]:.1%}."
     yield Finding("Annuities", text, list(dict.fromkeys(warnings)))

@@ -34,7 +34,9 @@ class Study:
         entries = [(name, value, "--set") for name, value in map(split_assignment, assignments)]
         settings, data = self.settings.changed_by(entries), self.data
         if (settings.exposure_type or data.exposure_type) != data.exposure_type:
-            data = mc.MortalityData(data.deaths, data.exposures, exposure_type=str(settings.exposure_type), notes=data.notes)
+            data = mc.MortalityData(
+                data.deaths, data.exposures, exposure_type=str(settings.exposure_type), notes=data.notes
+            )
         places = {**self.places, **{plain_name(name): where for name, _, where in entries}}
         return replace(self, data=data, settings=settings, places=places)
 
@@ -48,7 +50,9 @@ class Study:
         try:
             yield
         except MortalityError as error:
-            places = [f"{self.places.get(plain_name(name), 'Settings')} ({name})" for name in self.changed(*names)]
+            places = [
+                f"{self.places.get(plain_name(name), 'Settings')} ({name})" for name in self.changed(*names)
+            ]
             raise MortalityError(f"{' or '.join(places)}: {error}" if places else str(error)) from None
 
     def models(self) -> list[Model]:
@@ -106,7 +110,9 @@ def read_study(name: str, sheets: Sheets, assignments: Sequence[str] = ()) -> St
         )
     settings, places = read_settings(sheets)
     final = settings.changed_by((*split_assignment(text), "--set") for text in assignments)
-    data = data_from_grids(deaths, exposures, sex=final.sex, exposure_type=final.exposure_type, same_years=True)
+    data = data_from_grids(
+        deaths, exposures, sex=final.sex, exposure_type=final.exposure_type, same_years=True
+    )
     own = find_sheet(sheets, "Models")
     return Study(data, settings, read_models(own) if own else {}, places).with_assignments(assignments)
 
@@ -114,7 +120,9 @@ def read_study(name: str, sheets: Sheets, assignments: Sequence[str] = ()) -> St
 def read_models(grid: Grid) -> dict[Model, Sequence[str]]:
     """Each row under the headings of MODEL_COLUMNS. Period terms are separated by commas or semicolons."""
     wanted = [plain_name(heading) for heading in MODEL_COLUMNS]
-    top = next((row for row in range(len(grid.rows)) if set(wanted) <= set(map(plain_name, grid.row(row)))), None)
+    top = next(
+        (row for row in range(len(grid.rows)) if set(wanted) <= set(map(plain_name, grid.row(row)))), None
+    )
     if top is None:
         return {}
     columns = [[plain_name(cell) for cell in grid.row(top)].index(heading) for heading in wanted]
@@ -147,11 +155,19 @@ def own_model(cells: Sequence[Cell], places: Sequence[str], taken: Iterable[str]
         column = 2
         static = static_age is None or kinds.YES_OR_NO.read(static_age)
         column = 4
-        cohort_term = None if cohort is None or plain_name(cohort) in ("none", "no") else kinds.as_text(cohort)
+        cohort_term = (
+            None if cohort is None or plain_name(cohort) in ("none", "no") else kinds.as_text(cohort)
+        )
         if cohort_term is not None:
             read_age_function(cohort_term, "cohort")
         column = 3
-        terms = [] if period is None else [term for term in kinds.as_text(period).replace(";", ",").split(",") if term.strip()]
-        return mc.custom_model(kinds.as_text(name)[:40], static_age=static, period=terms, cohort=cohort_term, link=link)
+        terms = (
+            []
+            if period is None
+            else [term for term in kinds.as_text(period).replace(";", ",").split(",") if term.strip()]
+        )
+        return mc.custom_model(
+            kinds.as_text(name)[:40], static_age=static, period=terms, cohort=cohort_term, link=link
+        )
     except MortalityError as error:
         raise MortalityError(f"{places[column]}: {error}") from None

@@ -55,14 +55,18 @@ def _joined(items: Iterable[object]) -> str:
 def _span(cell: Cell) -> tuple[int, int]:
     match = _SPAN.fullmatch(as_text(cell))
     if not match or int(match[1]) > int(match[2]) or int(match[2]) > limits.LAST_YEAR:
-        raise MortalityError(f"{shown(cell)} is not a range. Write it lowest first, such as 60-89 or 1970-2019.")
+        raise MortalityError(
+            f"{shown(cell)} is not a range. Write it lowest first, such as 60-89 or 1970-2019."
+        )
     return int(match[1]), int(match[2])
 
 
 def _integers(cell: Cell) -> tuple[int, ...]:
     found: list[int] = []
     for item in _items(re.sub(r"(?<=\d) +(?=\d)", ",", as_text(cell))):
-        first, last = _span(item) if _SPAN.fullmatch(item) else [whole_number("Each", as_number(item), 0, 2400)] * 2
+        first, last = (
+            _span(item) if _SPAN.fullmatch(item) else [whole_number("Each", as_number(item), 0, 2400)] * 2
+        )
         found += range(first, last + 1)
     return tuple(found)
 
@@ -87,7 +91,9 @@ def _colour(cell: Cell) -> str:
 
 
 def _file_name(cell: Cell) -> str:
-    if re.search(r"[/\\:]", as_text(cell)):  # a workbook from a stranger must not reach other folders or hosts
+    if re.search(
+        r"[/\\:]", as_text(cell)
+    ):  # a workbook from a stranger must not reach other folders or hosts
         raise MortalityError("Give the file's name alone, and keep the file in the workbook's folder.")
     return as_text(cell)
 
@@ -95,7 +101,9 @@ def _file_name(cell: Cell) -> str:
 def whole(low: int, high: int) -> Kind:
     def read(cell: Cell) -> int:
         grouped = isinstance(cell, str) and _GROUPED.fullmatch(cell)
-        return whole_number("It", int(re.sub(r"\D", "", str(cell))) if grouped else as_number(cell), low, high)
+        return whole_number(
+            "It", int(re.sub(r"\D", "", str(cell))) if grouped else as_number(cell), low, high
+        )
 
     return Kind(read, float, number_format="0")
 
@@ -106,7 +114,9 @@ def number(low: float, high: float) -> Kind:
 
 def choice(names: Iterable[str], aliases: Mapping[str, str] | None = None) -> Kind:
     listed = tuple(names)
-    return Kind(lambda cell: one_of("choice", (aliases or {}).get(as_text(cell), as_text(cell)), listed), str, listed)
+    return Kind(
+        lambda cell: one_of("choice", (aliases or {}).get(as_text(cell), as_text(cell)), listed), str, listed
+    )
 
 
 def or_word(kind: Kind, *words: str) -> Kind:
@@ -124,7 +134,9 @@ SPAN = Kind(_span, lambda value: f"{value[0]}-{value[1]}")
 SPANS = Kind(lambda cell: tuple(map(_span, _items(cell))), lambda value: _joined(map(SPAN.show, value)))
 INTEGERS = Kind(_integers, _joined)
 NUMBERS = Kind(lambda cell: tuple(map(as_number, _items(cell))), _joined)
-NAMES = Kind(lambda cell: () if plain_name(cell) == "none" else tuple(_items(cell)), lambda v: _joined(v) or "none")
+NAMES = Kind(
+    lambda cell: () if plain_name(cell) == "none" else tuple(_items(cell)), lambda v: _joined(v) or "none"
+)
 PAIRS = Kind(_pairs, lambda value: _joined(f"{label}: {as_text(float(number))}" for label, number in value))
 RATE_BY_AGE = Kind(
     lambda cell: PAIRS.read(cell) if ":" in as_text(cell) else RATE.read(cell),

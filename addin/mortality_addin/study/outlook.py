@@ -21,7 +21,9 @@ _VALUATION = ("annuity_ages", *steps.PAYMENTS, *steps.ADJUSTMENTS)
 
 
 @contextmanager
-def optional(results: Results, topic: Topic, loss: str, *causes: str, model: str | None = None) -> Iterator[None]:
+def optional(
+    results: Results, topic: Topic, loss: str, *causes: str, model: str | None = None
+) -> Iterator[None]:
     """A step that the study can do without. Its failure is a warning, unless the user's own setting may be why."""
     try:
         with results.study.blaming(*causes):
@@ -53,18 +55,24 @@ def add_outlook(results: Results, model: Modelled) -> None:
         subjects: list[int | str] = [*results.chart_ages, *paths.processes]
         fans = {of: paths.fan_chart(of, shown) for of in subjects}
         model.outlook = Outlook(projection, steps.basis(projection, settings), fans)
-        results.notes += [Note("forecast", text, model.key) for text in (*paths.warnings, *mc.plausibility(paths))]
+        results.notes += [
+            Note("forecast", text, model.key) for text in (*paths.warnings, *mc.plausibility(paths))
+        ]
     if model.outlook is not None:
         _add_values(results, model, model.outlook, steps.basis(paths, settings))
         if settings.scenarios and model.outlook.annuities is not None:
-            with optional(results, "forecast", f"{fit.name} has no scenarios", "scenario_years", model=model.key):
+            with optional(
+                results, "forecast", f"{fit.name} has no scenarios", "scenario_years", model=model.key
+            ):
                 _add_scenarios(results, model, model.outlook, horizon)
 
 
 def _add_values(results: Results, model: Modelled, outlook: Outlook, paths: Basis) -> None:
     settings, age, year, central = results.settings, results.headline_age, results.year, outlook.basis
     with optional(results, "values", "There is no survivor index", *_VALUATION):
-        survivors = mc.survivor_index(paths, age, year, min(paths.ages[-1] + 1, max(age + 10, 105)) - age).fan()
+        survivors = mc.survivor_index(
+            paths, age, year, min(paths.ages[-1] + 1, max(age + 10, 105)) - age
+        ).fan()
         title = f"{model.fit.label}: survivors from age {age} in {year}"
         by_age = survivors.set_axis(pd.Index(age + survivors.index, name="age"))
         outlook.survivors = FanChart(title, "Age", "Share alive", by_age, percent=True)
@@ -87,9 +95,7 @@ def _add_values(results: Results, model: Modelled, outlook: Outlook, paths: Basi
 
 def _add_scenarios(results: Results, model: Modelled, outlook: Outlook, horizon: int) -> None:
     settings, rows = results.settings, {}
-    options = steps.pick(settings, *steps.PROCESSES, *steps.PATHS) | {"horizon": horizon}
-    scenarios = mc.forecast_scenarios(model.fit, settings.scenario_years, settings.scenario_cohorts, **options)
-    for name, paths in scenarios.items():
+    for name, paths in steps.scenarios(model.fit, horizon, settings).items():
         values = steps.annuity(steps.basis(paths, settings), results.headline_age, results.year, settings)
         rows[f"{paths.fit.label}, {name}"] = {"mean": values.mean, "std": values.std, "cv": values.cv}
         outlook.scenario_fans[name] = paths.fan(results.chart_ages[0], settings.horizon or _USUAL_HORIZON)
@@ -102,14 +108,17 @@ def add_chosen_extras(results: Results) -> None:
     sound = [model.fit for model, _ in results.outlooks if model.fit.converged]
     if settings.backtest_years:
         with optional(results, "forecast", "There is no backtest", "backtest_years"):
-            options = steps.pick(settings, *steps.PROCESSES, "seed", "drift_uncertainty")
-            results.backtest = mc.backtest(sound, settings.backtest_years, **options)
+            results.backtest = mc.backtest(
+                sound, settings.backtest_years, **steps.pick(settings, *steps.BACKTEST)
+            )
     if chosen is None or chosen.outlook is None:
         results.notes.append(Note("basis", "There is no basis: the chosen model has no sound forecast."))
         return
     basis, top = chosen.outlook.basis, results.data.ages[-1]
     if basis.closed and top < _USUAL_TOP_AGE:
-        text = f"The data stops at age {top}, so whole-life values rest heavily on the closure. Fit higher ages."
+        text = (
+            f"The data stops at age {top}, so whole-life values rest heavily on the closure. Fit higher ages."
+        )
         results.notes.append(Note("values", text))
     if settings.cohort_process == "best" and chosen.fit.cohort_process:
         results.process_ranking = mc.cohort_processes(chosen.fit, settings.cohort_lookback)
@@ -124,8 +133,14 @@ def add_chosen_extras(results: Results) -> None:
     if settings.one_year_paths:
         with optional(results, "values", "There is no value at risk", model=chosen.key):
             refitted = steps.one_year_paths(chosen.fit, len(chosen.outlook.projection.years), settings)
-            values = steps.annuity(steps.basis(refitted, settings), sorted(results.annuity_ages), year, settings)
-            columns = {"mean": values.mean, "99.5%": values.quantile(0.995), "value_at_risk": values.value_at_risk()}
+            values = steps.annuity(
+                steps.basis(refitted, settings), sorted(results.annuity_ages), year, settings
+            )
+            columns = {
+                "mean": values.mean,
+                "99.5%": values.quantile(0.995),
+                "value_at_risk": values.value_at_risk(),
+            }
             columns["share"] = values.value_at_risk() / values.mean
             results.value_at_risk = pd.DataFrame(columns, values.labels).rename(index=int)
             results.notes += [Note("values", text, chosen.key) for text in refitted.warnings]

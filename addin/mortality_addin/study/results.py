@@ -20,7 +20,10 @@ from mortality_core.models.results import Fit
 from mortality_core.valuation.basis import Basis
 from mortality_core.valuation.tables import Scale
 
-Topic: TypeAlias = Literal["data", "fit", "breaks", "improvements", "robustness", "forecast", "values", "basis"]
+PLC = "PLC"
+Topic: TypeAlias = Literal[
+    "data", "fit", "breaks", "improvements", "robustness", "forecast", "values", "basis"
+]
 
 
 @dataclass(frozen=True)
@@ -102,10 +105,17 @@ class Results:
         return self.annuity_ages[0]
 
     @property
+    def candidates(self) -> list[Modelled]:
+        """The models that may be chosen unasked, best first. PLC's BIC does not charge for its search."""
+        return [model for model in self.models if model.fit.converged and model.key != PLC]
+
+    @property
     def outlooks(self) -> list[tuple[Modelled, Outlook]]:
         return [(model, model.outlook) for model in self.models if model.outlook]
 
     def warnings(self, *topics: Topic, model: Modelled | None = None) -> list[str]:
         """On these topics, or on all. With `model`, those about other models are left out."""
         notes = (note for note in self.notes if not topics or note.topic in topics)
-        return list(dict.fromkeys(note.text for note in notes if model is None or note.model in (None, model.key)))
+        return list(
+            dict.fromkeys(note.text for note in notes if model is None or note.model in (None, model.key))
+        )

@@ -11,7 +11,7 @@ import mortality_core as mc
 from mortality_addin.study import steps
 from mortality_addin.study.inputs import Study
 from mortality_addin.study.outlook import add_chosen_extras, add_outlook, optional
-from mortality_addin.study.results import Modelled, Note, Results
+from mortality_addin.study.results import PLC, Modelled, Note, Results
 from mortality_core.arrays import spans
 from mortality_core.errors import MortalityError, choose, plain_name, quietly, whole_number
 from mortality_core.forecast.results import typical_ages
@@ -31,7 +31,9 @@ def window(study: Study) -> mc.MortalityData:
     data, settings = study.data, study.settings
     known = (data.exposure_values > 0) & ~np.isnan(data.death_values)
     if not known.any():
-        raise MortalityError("No cell has both deaths and an exposure above zero. Check Deaths and Exposures.")
+        raise MortalityError(
+            "No cell has both deaths and an exposure above zero. Check Deaths and Exposures."
+        )
     ages, years = data.ages[known.any(axis=1)].tolist(), data.years[known.any(axis=0)].tolist()
     low, high = max(ages[0], _USUAL_AGES[0]), min(ages[-1], _USUAL_AGES[1])
     if high - low + 1 < _FEWEST_AGES:
@@ -67,14 +69,16 @@ def run_study(study: Study, progress: Progress = lambda what, share: None) -> Re
         progress("Searching for breaks", 0.2)
         _find_breaks(results)
         results.models.sort(key=lambda one: (not one.fit.converged, one.fit.bic))
-        results.notes += [Note("fit", text) for text in comparison_warnings([one.fit for one in results.models])]
+        results.notes += [
+            Note("fit", text) for text in comparison_warnings([one.fit for one in results.models])
+        ]
         wanted = _wanted_model(results)
         progress("Splitting improvements", 0.3)
         _decompose(results)
         for number, one in enumerate(results.models):
             progress(f"Simulating {one.fit.name}", 0.45 + 0.45 * number / len(results.models))
             add_outlook(results, one)
-        results.chosen = wanted or next((one for one, _ in results.outlooks if one.fit.converged), None)
+        results.chosen = wanted or next((one for one in results.candidates if one.outlook), None)
         progress("Testing the forecasts", 0.9)
         add_chosen_extras(results)
     return results
@@ -106,7 +110,9 @@ def _wanted_model(results: Results) -> Modelled | None:
     with suppress(MortalityError):
         name = name if plain_name(name) in map(plain_name, fitted) else find_model(name).name
     if name in results.failures:
-        results.notes.append(Note("fit", f"The chosen model, {name}, failed. The best by BIC stands in for it."))
+        results.notes.append(
+            Note("fit", f"The chosen model, {name}, failed. The best by BIC stands in for it.")
+        )
         return None
     with results.study.blaming("chosen_model"):
         return choose("fitted model", name, fitted)
@@ -118,7 +124,7 @@ def _find_breaks(results: Results) -> None:
     with optional(results, "breaks", "No breaks were found", *steps.BREAKS):
         search = steps.find_breaks(results.data, results.settings)
         results.search, results.break_charts = search, search.charts(results.settings.break_chart_year)
-        _add_model(results, "PLC", search.fit)
+        _add_model(results, PLC, search.fit)
         results.notes += [Note("breaks", text) for text in search.warnings]
 
 
@@ -129,7 +135,11 @@ def _decompose(results: Results) -> None:
     causes = ("structure", "improvement_ages", "chart_cohorts", *steps.STRUCTURE)
     with optional(results, "improvements", "Improvement was not split", *causes):
         years = (int(results.data.years[0]), int(results.data.years[-1]))
-        data = results.study.data.select(settings.improvement_ages, years) if settings.improvement_ages else results.data
+        data = (
+            results.study.data.select(settings.improvement_ages, years)
+            if settings.improvement_ages
+            else results.data
+        )
         parts = steps.decompose(data, settings)
         smoothed = parts.smoothed or mc.smooth(data, exclude_years=settings.exclude_years)
         ages = [age for age in results.chart_ages if age in data.ages]

@@ -30,7 +30,9 @@ _FREQUENCIES = {"1": "yearly", "2": "half-yearly", "4": "quarterly", "12": "mont
 
 
 def group(title: str) -> Callable[[T, Kind, str], T]:
-    return lambda default, kind, text: field(default=default, metadata={"group": title, "kind": kind, "help": text})
+    return lambda default, kind, text: field(
+        default=default, metadata={"group": title, "kind": kind, "help": text}
+    )
 
 
 data, fitting, search, improving, forecasting, valuing, reporting = map(
@@ -42,14 +44,20 @@ data, fitting, search, improving, forecasting, valuing, reporting = map(
 class Settings:
     """None leaves the choice to the product. A setting whose cell is empty has its default."""
 
-    data_source: str = data("", kinds.TEXT, "Where the data came from. It is quoted on Audit and in the report.")
+    data_source: str = data(
+        "", kinds.TEXT, "Where the data came from. It is quoted on Audit and in the report."
+    )
     sex: str | None = data(None, kinds.TEXT, "Needed only where the data sheets hold more than one sex.")
     exposure_type: str | None = data(
-        None, choice(EXPOSURE_TYPES), "central (person-years) or initial (lives at the start). Empty: central."
+        None,
+        choice(EXPOSURE_TYPES),
+        "central (person-years) or initial (lives at the start). Empty: central.",
     )
     ages: Span | None = data(None, kinds.SPAN, "The ages to fit. Empty: 60-89, as far as the data has them.")
     years: Span | None = data(None, kinds.SPAN, "The years to fit. Empty: the last 50.")
-    exclude_years: tuple[int, ...] = data((), kinds.INTEGERS, "Shock years for everything to ignore: 2020, 2021.")
+    exclude_years: tuple[int, ...] = data(
+        (), kinds.INTEGERS, "Shock years for everything to ignore: 2020, 2021."
+    )
 
     models: tuple[str, ...] = fitting(
         ("M1", "M3", "M5", "M6", "M7", "reduced_plat"),
@@ -57,7 +65,7 @@ class Settings:
         "The models to fit, beside any on the Models sheet, which lists the names.",
     )
     chosen_model: str | None = fitting(
-        None, kinds.TEXT, "The model behind Basis and the headline values. Empty: the best by BIC."
+        None, kinds.TEXT, "The model behind Basis and the headline values. Empty: the best by BIC, PLC aside."
     )
     family: str = fitting("poisson", choice(FAMILIES), "The distribution of deaths.")
     link: str | None = fitting(None, choice(LINKS), "log m or logit q. Empty: each model's own.")
@@ -74,54 +82,86 @@ class Settings:
     )
     break_search: str = search("exact", choice(SEARCHES), "Exact is proven best for up to three breaks.")
     anomalous_cohorts: tuple[int, ...] | str = search(
-        "detect", or_word(kinds.INTEGERS, "detect", "none"), "For the hybrid model: years of birth, detect or none."
+        "detect",
+        or_word(kinds.INTEGERS, "detect", "none"),
+        "For the hybrid model: years of birth, detect or none.",
     )
     break_bootstrap: int = search(0, _SAMPLES, "Samples for a p-value that allows for the search. Slow.")
-    break_chart_year: int | None = search(None, whole(0, 2400), "The year of crude against fitted. Empty: the last.")
+    break_chart_year: int | None = search(
+        None, whole(0, 2400), "The year of crude against fitted. Empty: the last."
+    )
 
     structure: str = improving("reduced_plat", choice((*STRUCTURES, "none")), "How to split improvement.")
     improvement_ages: Span | None = improving(None, kinds.SPAN, "The ages to split. Empty: the ages fitted.")
     smoothing: tuple[float, ...] | None = improving(
-        None, kinds.NUMBERS, "Two λ; three for roughness; four S for APCI. Empty: chosen, or 7, 9, 7, 7 for APCI."
+        None,
+        kinds.NUMBERS,
+        "Two λ; three for roughness; four S for APCI. Empty: chosen, or 7, 9, 7, 7 for APCI.",
     )
     constraints: str = improving(
         "baseline", choice(("baseline", "alternative", "alternative_2")), "alternative_2 is for CMI-09 alone."
     )
-    drop_cohorts: int = improving(0, whole(0, 50), "The oldest and youngest cohorts to leave out, at each end.")
+    drop_cohorts: int = improving(
+        0, whole(0, 50), "The oldest and youngest cohorts to leave out, at each end."
+    )
     age_break: int | str | None = improving(
         None, or_word(whole(0, 130), "search"), "Fit either side of this age apart: an age, or search."
     )
-    year_weights: Pairs = improving((), kinds.PAIRS, "APCI's weights, where they are not 1: 2020: 0, 2022: 0.25.")
+    year_weights: Pairs = improving(
+        (), kinds.PAIRS, "APCI's weights, where they are not 1: 2020: 0, 2022: 0.25."
+    )
     penalty_orders: tuple[int, ...] = improving((), kinds.INTEGERS, "APCI's differences. Empty: 3, 3, 2, 3.")
-    chart_cohorts: tuple[int, ...] = improving((), kinds.INTEGERS, "Years of birth for raw against smoothed rates.")
+    chart_cohorts: tuple[int, ...] = improving(
+        (), kinds.INTEGERS, "Years of birth for raw against smoothed rates."
+    )
     robustness_structures: tuple[str, ...] = improving(
         ("M3", "M6", "M7", "M8", "plat", "reduced_plat"),
         kinds.NAMES,
         "The structures to test, or none. You may add CMI-09, and M2, which is slow.",
     )
-    robustness_windows: tuple[Span, ...] = improving((), kinds.SPANS, "Such as 1970-2000, 1980-2010. Empty: derived.")
+    robustness_windows: tuple[Span, ...] = improving(
+        (), kinds.SPANS, "Such as 1970-2000, 1980-2010. Empty: derived."
+    )
     robustness_ages: tuple[Span, ...] = improving((), kinds.SPANS, "Such as 20-95, 30-85. Empty: derived.")
     robustness_cohorts: tuple[int, ...] = improving((), kinds.INTEGERS, "Such as 0, 5, 10. Empty: derived.")
-    robustness_tolerances: tuple[float, ...] = improving((1e-8, 1e-6, 1e-10), kinds.NUMBERS, "Of convergence.")
+    robustness_tolerances: tuple[float, ...] = improving(
+        (1e-8, 1e-6, 1e-10), kinds.NUMBERS, "Of convergence."
+    )
 
     horizon: int | None = forecasting(
-        None, whole(1, limits.MAX_HORIZON), "Years of forecast to show. Empty: 40. Values always run to age 120."
+        None,
+        whole(1, limits.MAX_HORIZON),
+        "Years of forecast to show. Empty: 40. Values always run to age 120.",
     )
     paths: int = forecasting(5000, whole(2, limits.MAX_PATHS), "The number of simulated paths.")
     seed: int = forecasting(1, whole(0, 2**32 - 1), "The same seed gives the same numbers.")
-    chart_ages: tuple[int, ...] = forecasting((), kinds.INTEGERS, "The ages to chart. Empty: 65, 75, 85 if fitted.")
+    chart_ages: tuple[int, ...] = forecasting(
+        (), kinds.INTEGERS, "The ages to chart. Empty: 65, 75, 85 if fitted."
+    )
     cohort_process: Arima | str | None = forecasting(
         None,
         or_word(kinds.PROCESS, "best"),
         "An ARIMA order such as 1,1,0 or 1,0,0 with drift; or best, which is slow. Empty: each model's own.",
     )
-    period_process: Arima | None = forecasting(None, kinds.PROCESS, "An ARIMA order. Empty: random walk with drift.")
-    period_lookback: int | None = forecasting(None, whole(2, 1000), "Fit the period process to this many last years.")
-    cohort_lookback: int | None = forecasting(None, whole(2, 1000), "Fit the cohort process to this many last cohorts.")
-    start: str = forecasting("fitted", choice(("fitted", "observed")), "The rates from which the forecast starts.")
-    drift_uncertainty: bool = forecasting(False, kinds.YES_OR_NO, "Allow for the error in the estimated drifts.")
+    period_process: Arima | None = forecasting(
+        None, kinds.PROCESS, "An ARIMA order. Empty: random walk with drift."
+    )
+    period_lookback: int | None = forecasting(
+        None, whole(2, 1000), "Fit the period process to this many last years."
+    )
+    cohort_lookback: int | None = forecasting(
+        None, whole(2, 1000), "Fit the cohort process to this many last cohorts."
+    )
+    start: str = forecasting(
+        "fitted", choice(("fitted", "observed")), "The rates from which the forecast starts."
+    )
+    drift_uncertainty: bool = forecasting(
+        False, kinds.YES_OR_NO, "Allow for the error in the estimated drifts."
+    )
     bootstrap: int = forecasting(0, _SAMPLES, "Samples for parameter uncertainty, such as 500. Slow.")
-    bootstrap_method: str = forecasting("semiparametric", choice(BOOTSTRAPS), "Residual allows for overdispersion.")
+    bootstrap_method: str = forecasting(
+        "semiparametric", choice(BOOTSTRAPS), "Residual allows for overdispersion."
+    )
     scenarios: bool = forecasting(False, kinds.YES_OR_NO, "Test each forecast against shorter windows.")
     scenario_years: int = forecasting(24, whole(5, 1000), "The scenarios' shorter window, in years.")
     scenario_cohorts: int = forecasting(45, whole(5, 1000), "The scenarios' shorter window, in cohorts.")
@@ -132,40 +172,58 @@ class Settings:
     )
     interest: float = valuing(0.04, kinds.RATE, "The yearly effective rate.")
     term: float | None = valuing(None, number(0, 150), "The annuity's term in years. Empty: whole life.")
-    timing: str = valuing("arrears", choice(("arrears", "advance"), {"due": "advance"}), "When each payment falls.")
-    frequency: str = valuing("yearly", choice(_FREQUENCIES.values(), _FREQUENCIES), "How often the annuity pays.")
+    timing: str = valuing(
+        "arrears", choice(("arrears", "advance"), {"due": "advance"}), "When each payment falls."
+    )
+    frequency: str = valuing(
+        "yearly", choice(_FREQUENCIES.values(), _FREQUENCIES), "How often the annuity pays."
+    )
     increase: float = valuing(0.0, kinds.RATE, "The rise on each anniversary of the start of payment.")
     deferral: float = valuing(0.0, number(0, 150), "The years before payment starts.")
-    guarantee: float = valuing(0.0, number(0, 150), "The years for which payment goes on after an early death.")
+    guarantee: float = valuing(
+        0.0, number(0, 150), "The years for which payment goes on after an early death."
+    )
     closure: str = valuing("kannisto", choice(CLOSURES), "The law that extends rates to age 120.")
     multiplier: float = valuing(1.0, number(0.01, 10), "The share of q to take: 0.9 or 90%.")
     age_rating: int = valuing(0, whole(-30, 30), "Treat each life as this many years older.")
     long_term_rate: float | Pairs = valuing(
-        0.015, kinds.RATE_BY_AGE, "Of the CMI-style scale: one rate, which tapers from 85 to 110, or age: rate pairs."
+        0.015,
+        kinds.RATE_BY_AGE,
+        "Of the CMI-style scale: one rate, which tapers from 85 to 110, or age: rate pairs.",
     )
     age_period_years: Pairs = valuing(
-        tuple(scales.CMI_AGE_PERIOD_YEARS.items()), kinds.PAIRS, "CMI-style convergence periods, as age: years."
+        tuple(scales.CMI_AGE_PERIOD_YEARS.items()),
+        kinds.PAIRS,
+        "CMI-style convergence periods, as age: years.",
     )
     cohort_years: Pairs = valuing(
         tuple(scales.CMI_COHORT_YEARS.items()), kinds.PAIRS, "The same for the cohort component."
     )
-    initial_slope: float = valuing(0.0, number(-0.01, 0.01), "The CMI-style scale's direction of travel, a year.")
+    initial_slope: float = valuing(
+        0.0, number(-0.01, 0.01), "The CMI-style scale's direction of travel, a year."
+    )
     mp_long_term_rate: float | Pairs = valuing(
         tuple(scales.MP_LONG_TERM_RATES.items()), kinds.RATE_BY_AGE, "Of the MP-style scale."
     )
-    one_year_paths: int = valuing(0, _SAMPLES, "Refits for the one-year 99.5% value at risk, such as 1000. Slow.")
+    one_year_paths: int = valuing(
+        0, _SAMPLES, "Refits for the one-year 99.5% value at risk, such as 1000. Slow."
+    )
 
     title: str = reporting("Mortality study", kinds.TEXT, "On the cover.")
     client: str = reporting("", kinds.TEXT, "On the cover.")
     author: str = reporting("", kinds.TEXT, "On the cover.")
-    report_date: date | None = reporting(None, kinds.DATE, "Such as 2030-03-31. Empty: the day it is written.")
+    report_date: date | None = reporting(
+        None, kinds.DATE, "Such as 2030-03-31. Empty: the day it is written."
+    )
     logo: str | None = reporting(None, kinds.FILE_NAME, "A PNG or JPEG file in the workbook's folder.")
     house_colour: str = reporting("#1F3864", kinds.COLOUR, "The colour of titles and headings.")
     earlier_results: str | None = reporting(
         None, kinds.FILE_NAME, "A results workbook in the same folder, for a page of what has changed."
     )
 
-    def changed_by(self, entries: Iterable[tuple[Cell, Cell, str]], allowed: Iterable[str] | None = None) -> Self:
+    def changed_by(
+        self, entries: Iterable[tuple[Cell, Cell, str]], allowed: Iterable[str] | None = None
+    ) -> Self:
         """With each (name, value, where it was typed) applied."""
         known = {one.name: one for one in fields(self)}
         known = known if allowed is None else {name: known[name] for name in allowed}

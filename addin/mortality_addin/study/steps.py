@@ -24,9 +24,12 @@ WINDOW = ("ages", "years", "exclude_years")
 FIT = ("family", "link", "min_cohort_cells", "pivot_age", "restrict_cohort_trend")
 BREAKS = ("breaks", "break_search", "anomalous_cohorts", "break_bootstrap", "break_chart_year")
 STRUCTURE = ("smoothing", "constraints", "drop_cohorts", "age_break", "year_weights", "penalty_orders")
-ROBUSTNESS = tuple(f"robustness_{name}" for name in ("structures", "windows", "ages", "cohorts", "tolerances"))
+ROBUSTNESS = tuple(
+    f"robustness_{name}" for name in ("structures", "windows", "ages", "cohorts", "tolerances")
+)
 PROCESSES = ("cohort_process", "period_process", "period_lookback", "cohort_lookback", "start")
 PATHS = ("paths", "seed", "drift_uncertainty")
+BACKTEST = (*PROCESSES, "seed", "drift_uncertainty")
 BOOTSTRAP = ("bootstrap", "bootstrap_method")
 ADJUSTMENTS = ("closure", "multiplier", "age_rating")
 PAYMENTS = ("term", "timing", "frequency", "increase", "deferral", "guarantee")
@@ -54,7 +57,9 @@ def find_breaks(data: mc.MortalityData, settings: Settings) -> BreakSearch:
 
 
 def decompose(data: mc.MortalityData, settings: Settings) -> Decomposition:
-    options = pick(settings, *STRUCTURE, "exclude_years", "pivot_age") | {"year_weights": dict(settings.year_weights)}
+    options = pick(settings, *STRUCTURE, "exclude_years", "pivot_age") | {
+        "year_weights": dict(settings.year_weights)
+    }
     return mc.decompose(data, settings.structure, **options)
 
 
@@ -87,8 +92,17 @@ def simulate(model: Fit | Bootstrap, horizon: int, settings: Settings) -> Simula
     return mc.simulate(model, horizon, **pick(settings, *PROCESSES, *PATHS))
 
 
+def scenarios(model: Fit, horizon: int, settings: Settings) -> dict[str, Simulation]:
+    options = pick(settings, *PROCESSES, *PATHS)
+    return mc.forecast_scenarios(
+        model, settings.scenario_years, settings.scenario_cohorts, horizon=horizon, **options
+    )
+
+
 def one_year_paths(model: Fit, horizon: int, settings: Settings) -> Basis:
-    return mc.one_year_paths(model, horizon, settings.one_year_paths, **pick(settings, "seed", "closure", *PROCESSES))
+    return mc.one_year_paths(
+        model, horizon, settings.one_year_paths, **pick(settings, "seed", "closure", *PROCESSES)
+    )
 
 
 def basis(source: Source, settings: Settings, **more: Any) -> Basis:

@@ -1,0 +1,125 @@
+"""Builds the extension, and the Basic module through which ordinary MORT_ formulas reach it."""
+
+import io
+import json
+import zipfile
+from importlib import resources
+from xml.sax.saxutils import escape
+
+from mortality_addin import __version__
+from mortality_addin.commands.buttons import BUTTONS
+from mortality_addin.diagnosis import SAFE_FLAGS
+from mortality_addin.functions.registry import FUNCTIONS, Function
+
+IDENTIFIER = "org.mortalityaddin"
+_XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
+_MANIFEST = f"""{_XML}<manifest:manifest xmlns:manifest="http://openoffice.org/2001/manifest">
+<manifest:file-entry manifest:full-path="mortality_bridge.py"
+ manifest:media-type="application/vnd.sun.star.uno-component;type=Python"/>
+<manifest:file-entry manifest:full-path="Addons.xcu" manifest:media-type="application/vnd.sun.star.configuration-data"/>
+</manifest:manifest>"""
+_DESCRIPTION = f"""{_XML}<description xmlns="http://openoffice.org/extensions/description/2006">
+<identifier value="{IDENTIFIER}"/><version value="{__version__}"/>
+<display-name><name lang="en">Mortality</name></display-name></description>"""
+
+# Under VBASupport a reference arrives as a range. Otherwise an empty cell could not be told from a zero.
+_BASIC = f"""Option VBASupport 1
+
+Private Function MortalityCall(formula, arguments)
+    Dim given(1) As New com.sun.star.beans.NamedValue
+    given(0).Name = "formula"
+    given(0).Value = formula
+    given(1).Name = "arguments"
+    given(1).Value = arguments
+    MortalityCall = createUnoService("{IDENTIFIER}.Bridge").execute(given())
+    If IsArray(MortalityCall) Then MortalityCall = MortalityMatrix(MortalityCall)
+End Function
+
+Private Function MortalityMatrix(nested)
+    Dim matrix(0 To UBound(nested), 0 To UBound(nested(0))), line, r As Long, c As Long
+    For r = 0 To UBound(nested)
+        line = nested(r)
+        For c = 0 To UBound(line)
+            matrix(r, c) = line(c)
+        Next c
+    Next r
+    MortalityMatrix = matrix
+End Function
+
+Private Function MortalityPlain(Optional argument)
+    If IsMissing(argument) Then
+        MortalityPlain = ""
+    ElseIf TypeName(argument) = "Range" Then
+        Set MortalityPlain = argument.CellRange
+    Else
+        MortalityPlain = argument
+    End If
+End Function
+
+Function MortalityAsk(question)
+    MortalityAsk = InputBox(question, "Mortality")
+End Function
+"""
+
+
+def _wrapper(function: Function) -> str:
+    declared = ", ".join(f"Optional the_{p.name}" for p in function.parameters)
+    values = ", ".join(f"MortalityPlain(the_{p.name})" for p in function.parameters)
+    return (
+        f"\nFunction {function.name}({declared})\n"
+        + "    Application.Volatile\n" * function.volatile
+        + f'    {function.name} = MortalityCall("{function.name}", Array({values}))\nEnd Function\n'
+    )
+
+
+def basic_module() -> str:
+    """As the .xba file that goes in the profile's Standard library, the only one that cells can call."""
+    code = escape(_BASIC + "".join(map(_wrapper, FUNCTIONS.values())))
+    attributes = (
+        'xmlns:script="http://openoffice.org/2000/script" script:name="Mortality" script:language="StarBasic"'
+    )
+    return f"{_XML}<script:module {attributes}>{code}</script:module>"
+
+
+def _menu() -> str:
+    def node(name: str, inside: str = "", **texts: str) -> str:
+        properties = (
+            f'<prop oor:name="{k}" oor:type="xs:string"><value>{escape(v)}</value></prop>'
+            for k, v in texts.items()
+        )
+        return f'<node oor:name="{name}" oor:op="replace">{"".join(properties)}{inside}</node>'
+
+    calc = "com.sun.star.sheet.SpreadsheetDocument"
+    items = "".join(
+        node(
+            f"m{number:02}",
+            URL=f"service:{IDENTIFIER}.Bridge?{button.name}",
+            Title=button.label,
+            Context=calc,
+        )
+        for number, button in enumerate(BUTTONS.values())
+    )
+    menu = node(IDENTIFIER, f'<node oor:name="Submenu">{items}</node>', Title="Mortality", Context=calc)
+    return (
+        f'{_XML}<oor:component-data xmlns:oor="http://openoffice.org/2001/registry" '
+        'xmlns:xs="http://www.w3.org/2001/XMLSchema" oor:name="Addons" oor:package="org.openoffice.Office">'
+        f'<node oor:name="AddonUI"><node oor:name="OfficeMenuBar">{menu}</node></node></oor:component-data>'
+    )
+
+
+def build_extension(interpreter: str) -> bytes:
+    code, content = resources.files("mortality_addin.calc.extension"), io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as package:
+        package.writestr("META-INF/manifest.xml", _MANIFEST)
+        package.writestr("description.xml", _DESCRIPTION)
+        package.writestr("Addons.xcu", _menu())
+        package.writestr(
+            "command.json", json.dumps([interpreter, *SAFE_FLAGS, "-m", "mortality_addin.calc.server"])
+        )
+        for path in (
+            "mortality_bridge.py",
+            "pythonpath/mortality_document.py",
+            "pythonpath/mortality_pipe.py",
+        ):
+            package.writestr(path, code.joinpath(path.rpartition("/")[2]).read_bytes())
+    return content.getvalue()

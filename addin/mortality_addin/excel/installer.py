@@ -1,0 +1,97 @@
+"""Puts the add-in where Excel loads it, takes it away, and checks it."""
+
+import os
+import sys
+from collections.abc import Iterator
+from importlib import metadata
+from pathlib import Path
+
+from mortality_addin.diagnosis import Check, check_interpreter
+from mortality_addin.excel.builder import build_addin, built_for, xlwings_folder
+from mortality_addin.excel.host import ADDIN_NAME
+from mortality_addin.output import make_folder, remove_file, write_file
+from mortality_core import MortalityError
+
+_AGAIN = "Close Excel, and run `mortality install` again."
+
+
+def startup_folder() -> Path:
+    """Excel opens every file in it when it starts, and trusts them."""
+    if sys.platform == "win32":
+        return Path(os.environ["APPDATA"]) / "Microsoft" / "Excel" / "XLSTART"
+    if sys.platform == "darwin":
+        return (
+            Path.home()
+            / "Library/Group Containers/UBF8T346G9.Office/User Content.localized/Startup.localized/Excel"
+        )
+    raise MortalityError(
+        "Excel does not run on this system. Use --libreoffice for LibreOffice Calc, or --to FOLDER to build the add-in."
+    )
+
+
+def _mac_script() -> Path:
+    """Excel for Mac can start Python only through a script in this folder."""
+    return (
+        Path.home()
+        / "Library/Application Scripts/com.microsoft.Excel"
+        / f"xlwings-{metadata.version('xlwings')}.applescript"
+    )
+
+
+def install(folder: Path | None) -> str:
+    if set(sys.executable) & set("'|" if sys.platform == "darwin" else '%"'):
+        raise MortalityError(
+            f"Excel cannot start a Python with this path: {sys.executable}. Use a plainer folder."
+        )
+    path = make_folder(folder or startup_folder()) / ADDIN_NAME
+    write_file(path, build_addin(sys.executable))
+    if sys.platform == "darwin":
+        make_folder(_mac_script().parent)
+        write_file(_mac_script(), (xlwings_folder() / _mac_script().name).read_bytes())
+    return (
+        f"Wrote {path}. "
+        + ("Open it in Excel" if folder else "Restart Excel")
+        + ", and look for the Mortality tab."
+    )
+
+
+def uninstall(folder: Path | None) -> str:
+    """The Mac's script stays, since other xlwings add-ins share it."""
+    path = (folder or startup_folder()) / ADDIN_NAME
+    return f"Removed {path}." if remove_file(path) else f"There was no add-in at {path}."
+
+
+def diagnose(folder: Path | None) -> Iterator[Check]:
+    path, version = (folder or startup_folder()) / ADDIN_NAME, metadata.version("xlwings")
+    if not path.is_file():
+        yield Check(f"There is no add-in at {path}.", "Run `mortality install`.")
+        return
+    try:
+        interpreter, built_version, is_current = built_for(path)
+    except Exception:  # whatever a damaged or foreign file makes the parser raise
+        yield Check(f"{path} is damaged, or is not this add-in.", _AGAIN)
+        return
+    yield Check(f"The add-in is at {path}.")
+    yield Check(
+        f"Its formulas are {'not ' * (not is_current)}those of this release.", _AGAIN * (not is_current)
+    )
+    yield Check(
+        f"It was built for xlwings {built_version}, and {version} is installed.",
+        _AGAIN * (built_version != version),
+    )
+    yield check_interpreter(interpreter, "mortality install")
+    if sys.platform == "win32":
+        for name in (f"xlwings{bits}-{built_version}.dll" for bits in (32, 64)):
+            if any((parent / name).is_file() for parent in Path(interpreter).parents[:2]):
+                yield Check(f"{name} is beside that Python.")
+            else:
+                remedy = (
+                    f"In a virtual environment, run `pip install --force-reinstall xlwings=={built_version}`."
+                )
+                yield Check(f"{name} is not beside that Python.", remedy)
+    if sys.platform == "darwin":
+        found = _mac_script().is_file()
+        yield Check(
+            f"The script that starts Python is {'not ' * (not found)}at {_mac_script()}.",
+            _AGAIN * (not found),
+        )

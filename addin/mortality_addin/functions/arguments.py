@@ -1,0 +1,236 @@
+"""The kinds of argument that worksheet functions take. No blank, text or error cell is ever read as 0."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
+
+import numpy as np
+
+import mortality_core as mc
+from mortality_addin.functions.calls import SESSION, NotConvergedError, resolve
+from mortality_addin.functions.handles import Handle, Recent, key_in, key_of
+from mortality_addin.functions.registry import Argument
+from mortality_addin.study import kinds
+from mortality_addin.study.inputs import split_assignment
+from mortality_addin.study.kinds import choice, number, whole
+from mortality_addin.study.settings import Settings, group
+from mortality_core import MortalityError
+from mortality_core.arrays import Floats
+from mortality_core.data.grid import Cell, ErrorCell, Grid, shown
+from mortality_core.data.numbers import is_number
+from mortality_core.data.rate_tables import rates_from_grid
+from mortality_core.errors import one_of, plain_name
+from mortality_core.forecast.results import Forecast
+from mortality_core.models.results import Fit
+from mortality_core.valuation.annuities import STATUSES
+from mortality_core.valuation.basis import Basis
+from mortality_core.valuation.distribution import Distribution
+from mortality_core.valuation.tables import Source
+
+extra = group("Formulas only")
+
+
+@dataclass(frozen=True)
+class Options(Settings):
+    """The settings of a study, and a few that only formulas take."""
+
+    accept_unconverged: bool = extra(False, kinds.YES_OR_NO, "Give numbers from a fit that did not converge.")
+    status: str | None = extra(None, choice(STATUSES), "Of an annuity on two lives.")
+    spouse_fraction: float | None = extra(
+        None, number(0, 1), "What the second life gets after the first has died."
+    )
+    spouse_age_gap: int = extra(3, whole(-20, 20), "In a scheme, the years by which the man is the older.")
+    base_year: int | None = extra(None, whole(0, 2400), "The year of the rates that a scale improves.")
+    period_year: int | None = extra(None, whole(0, 2400), "Hold this year's rates for ever.")
+
+
+USUAL = Options()
+
+
+def options(*names: str, **defaults: Any) -> Argument:
+    """Two columns of names and values, or one text such as `ages=60-89; family=binomial`."""
+    usual = replace(USUAL, **defaults)
+
+    def read(grid: Grid) -> Options:
+        if len(grid.rows) == len(grid.rows[0]) == 1:
+            parts = filter(str.strip, kinds.as_text(single(grid)).split(";"))
+            return usual.changed_by(((*split_assignment(part), grid.name) for part in parts), names)
+        if len(grid.rows[0]) != 2:
+            raise MortalityError(f"{grid.name} must have two columns: names, and their values.")
+        rows = (
+            row
+            for row in range(len(grid.rows))
+            if grid.row(row) != [None, None] and plain_name(grid.cell(row, 1)) != "value"
+        )
+        return usual.changed_by(
+            ((grid.cell(row, 0), grid.cell(row, 1), grid.where(row, 1)) for row in rows), names
+        )
+
+    listed = f"Two columns of names and values, or text such as a=1; b=2. Names: {', '.join(names)}."
+    return Argument(
+        read,
+        listed if len(listed) < 250 else f"{listed[:220].rpartition(',')[0]}; see Help for more.",
+        usual,
+        names,
+    )
+
+
+def single(grid: Grid) -> Cell:
+    if len(grid.rows) > 1 or len(grid.rows[0]) > 1:
+        raise MortalityError(f"{grid.name} must be one cell or value, and not a range.")
+    if isinstance(cell := grid.cell(0, 0), ErrorCell):
+        raise MortalityError(f"{grid.name} holds {cell}. Correct the cell that it refers to.")
+    return cell
+
+
+def _number_at(grid: Grid, row: int, column: int) -> float:
+    cell = grid.cell(row, column)
+    if type(cell) is float:
+        return cell
+    if not (isinstance(cell, str) and is_number(cell)):
+        raise MortalityError(f"{grid.where(row, column)} is {shown(cell)}. It must be a number.")
+    return kinds.as_number(cell)
+
+
+def one_number(grid: Grid) -> float:
+    single(grid)
+    return _number_at(grid, 0, 0)
+
+
+def numbers(grid: Grid) -> Floats:
+    return np.array(
+        [
+            [_number_at(grid, row, column) for column in range(len(cells))]
+            for row, cells in enumerate(grid.rows)
+        ]
+    )
+
+
+def text(grid: Grid) -> str:
+    return kinds.as_text(single(grid))
+
+
+def word(*choices: str) -> Argument:
+    return Argument(lambda grid: one_of("choice", text(grid), choices), f"One of: {', '.join(choices)}.")
+
+
+def names_in(grid: Grid) -> list[str]:
+    """Each cell of a range, or a list in one cell."""
+    cells = (
+        single(Grid(grid.where(row, column), [[cell]]))
+        for row, line in enumerate(grid.rows)
+        for column, cell in enumerate(line)
+    )
+    return [name for cell in cells if cell is not None for name in kinds.NAMES.read(cell)]
+
+
+def any_handle(grid: Grid) -> Handle:
+    if (key := key_in(single(grid))) is None:
+        raise MortalityError(
+            f"{grid.name} is {shown(grid.cell(0, 0))}, which is not a handle. Refer to the cell of a formula such "
+            "as MORT_DATA or MORT_FIT."
+        )
+    return resolve(key)
+
+
+def handle_of(wanted: Any, made_by: str) -> Callable[[Grid], Any]:
+    def read(grid: Grid) -> Any:
+        handle = any_handle(grid)
+        if not isinstance(handle.value, wanted):
+            raise MortalityError(f"{grid.name} is '{handle.label}'. It must be a handle from {made_by}.")
+        check_converged(handle.value, handle.label, accepted=handle.accepted)
+        return handle.value
+
+    return read
+
+
+def check_converged(result: Any, name: str, *, accepted: bool) -> None:
+    if not getattr(result, "converged", True):
+        if not accepted:
+            raise NotConvergedError(name)
+        SESSION.unconverged = True
+
+
+def is_one_cell(grid: Grid) -> bool:
+    return len(grid.rows) == len(grid.rows[0]) == 1
+
+
+_TABLES = Recent[Basis](20)
+
+
+def source(grid: Grid) -> Source:
+    """A handle, or a plain range of q."""
+    if is_one_cell(grid):
+        found: Source = handle_of(Forecast | Basis, "MORT_PROJECT, MORT_SIMULATE or MORT_TABLE")(grid)
+        return found
+    if "NOT CONVERGED" in str(grid.cell(0, 0)):
+        SESSION.unconverged = True
+    return rates_from_grid(grid)
+
+
+def _basis(grid: Grid) -> Basis:
+    """Many formulas share one range or handle, so its basis is built once."""
+    if is_one_cell(grid) and isinstance(found := source(grid), Basis):
+        return found
+    key = key_of(repr(grid.rows))
+    return _TABLES.get(key) or _TABLES.put(key, mc.table(source(grid)))
+
+
+def _interest(grid: Grid) -> float | dict[float, float]:
+    if is_one_cell(grid):
+        return one_number(grid)
+    if len(grid.rows[0]) != 2:
+        raise MortalityError(
+            f"{grid.name} must be one rate, or a yield curve in two columns: terms, and spot rates."
+        )
+    rows = range(not any(map(is_number, grid.row(0))), len(grid.rows))
+    curve = {_number_at(grid, row, 0): _number_at(grid, row, 1) for row in rows}
+    if len(curve) < len(rows):
+        raise MortalityError(f"{grid.name} repeats a term. Give each once.")
+    return curve
+
+
+def statistic_of(value: Any, statistic: str) -> Any:
+    if not isinstance(value, Distribution):
+        if plain_name(statistic) != "mean":
+            raise MortalityError(
+                f"The statistic {statistic} needs simulated paths. Use a handle from MORT_SIMULATE."
+            )
+        return value
+    if is_number(statistic):
+        return value.quantile(kinds.as_number(statistic))
+    if statistic.casefold().startswith("below "):
+        return value.share_below(kinds.as_number(statistic[6:]))
+    name = one_of("statistic", statistic, ("mean", "std", "cv", "median", "value_at_risk"))
+    return (
+        value.quantile(0.5)
+        if name == "median"
+        else value.value_at_risk()
+        if name == "value_at_risk"
+        else getattr(value, name)
+    )
+
+
+BASIS = Argument(
+    _basis, "A handle from MORT_PROJECT, MORT_SIMULATE or MORT_TABLE, or a range of q with its ages."
+)
+Data = Annotated[
+    mc.MortalityData, Argument(handle_of(mc.MortalityData, "MORT_DATA"), "A handle from MORT_DATA.")
+]
+Fitted = Annotated[Fit, Argument(handle_of(Fit, "MORT_FIT"), "A handle from MORT_FIT.")]
+AnyHandle = Annotated[Handle, Argument(any_handle, "Any handle.")]
+Rates = Annotated[Basis, BASIS]
+Ages = Annotated[Floats, Argument(numbers, "The exact age, or a range of ages.")]
+Year = Annotated[
+    Any,
+    Argument(one_number, "The year at whose start the life is that age. Empty: the first projected year."),
+]
+Interest = Annotated[
+    Any, Argument(_interest, "The yearly rate, such as 4%, or two columns of terms and spot rates.")
+]
+Statistic = Annotated[
+    str,
+    Argument(
+        text, "Of paths: mean (the default), std, cv, median, value_at_risk, a probability, or below 12.5."
+    ),
+]

@@ -1,0 +1,115 @@
+"""Formulas for projections and simulations."""
+
+from typing import Annotated, Any
+
+import pandas as pd
+
+import mortality_core as mc
+from mortality_addin.functions import arguments
+from mortality_addin.functions.arguments import USUAL, Fitted, Options, handle_of, options, word
+from mortality_addin.functions.handles import Handle
+from mortality_addin.functions.registry import Argument, formula
+from mortality_addin.study import kinds, steps
+from mortality_core.arrays import spans
+from mortality_core.data.numbers import is_number
+from mortality_core.errors import choose
+from mortality_core.forecast.results import Forecast, Projection, Simulation
+from mortality_core.models.results import Fit
+from mortality_core.valuation.basis import Basis
+
+_SIMULATION = (*steps.PROCESSES, *steps.PATHS)
+
+
+def _horizon(fit: Fit, given: Options) -> int:
+    return given.horizon or steps.full_horizon(fit, given)
+
+
+@formula()
+def mort_project(
+    fit: Fitted, options: Annotated[Options, options("horizon", *steps.PROCESSES)] = USUAL
+) -> Handle:
+    """A handle for a fit's central projection. Unless a horizon is given, it runs far enough to value any age."""
+    projection = steps.project(fit, _horizon(fit, options), options)
+    return Handle(f"{fit.label} projection {spans(projection.years)}", projection, projection.warnings)
+
+
+@formula()
+def mort_simulate(
+    fit: Fitted,
+    options: Annotated[Options, options("horizon", *_SIMULATION, *steps.BOOTSTRAP, "one_year_paths")] = USUAL,
+) -> Handle:
+    """A handle for seeded paths of a fit. With one_year_paths, each is the central projection after a year's refit."""
+    if options.one_year_paths:
+        basis = steps.one_year_paths(fit, _horizon(fit, options), options)
+        return Handle(f"{fit.label} {basis.paths} one-year paths", basis, basis.warnings)
+    paths = steps.simulate(
+        steps.bootstrap(fit, options) if options.bootstrap else fit, _horizon(fit, options), options
+    )
+    return Handle(
+        f"{fit.label} {paths.paths} paths {spans(paths.years)}",
+        paths,
+        (*paths.warnings, *mc.plausibility(paths)),
+    )
+
+
+@formula()
+def mort_rates(
+    origin: Annotated[
+        Any, Argument(handle_of(mc.MortalityData | Fit | Forecast | Basis, "any formula"), "Any handle.")
+    ],
+    kind: Annotated[str, word("q", "m")] = "q",
+) -> Any:
+    """The rates behind a handle, by age and year: crude for data, and the mean for simulated paths."""
+    if isinstance(origin, mc.MortalityData):
+        return origin.crude_q if kind == "q" else origin.crude_m
+    if isinstance(origin, Fit | Projection):
+        return getattr(origin, kind)
+    return choose("kind of rate for a table or paths", kind, {"q": mc.table(origin, closure="none")}).q
+
+
+@formula()
+def mort_fan(
+    paths: Annotated[
+        Simulation, Argument(handle_of(Simulation, "MORT_SIMULATE"), "A handle from MORT_SIMULATE.")
+    ],
+    subject: Annotated[str, Argument(arguments.text, "An age, for q; or an index such as period_index_1.")],
+) -> pd.DataFrame:
+    """The quantiles of a fan chart, from 5% to 95%."""
+    return paths.fan(kinds.whole(0, 130).read(subject) if is_number(subject) else subject)
+
+
+@formula()
+def mort_processes(
+    fit: Fitted, options: Annotated[Options, options("cohort_lookback")] = USUAL
+) -> pd.DataFrame:
+    """ARIMA processes for a fit's cohort index, ranked by BIC. It takes some seconds."""
+    return mc.cohort_processes(fit, options.cohort_lookback)
+
+
+@formula()
+def mort_scenarios(
+    fit: Fitted,
+    age: Annotated[float, Argument(arguments.one_number, "The age of the annuitant.")],
+    interest: arguments.Interest,
+    options: Annotated[
+        Options, options("scenario_years", "scenario_cohorts", *steps.PAYMENTS, *_SIMULATION)
+    ] = USUAL,
+) -> pd.DataFrame:
+    """An annuity's value when the index processes, and then the fit too, use only recent years."""
+    rows = {}
+    for name, paths in steps.scenarios(fit, steps.full_horizon(fit, options), options).items():
+        values = steps.annuity(paths, age, None, options, interest=interest)
+        rows[f"{paths.fit.label}, {name}"] = {"mean": values.mean, "std": values.std, "cv": values.cv}
+    return pd.DataFrame(rows).T.rename_axis("scenario")
+
+
+@formula()
+def mort_backtest(
+    fit: Fitted,
+    years: Annotated[
+        Any, Argument(arguments.one_number, "How many of the last years to test on. Empty: 10.")
+    ] = 10,
+    options: Annotated[Options, options(*steps.BACKTEST)] = USUAL,
+) -> pd.DataFrame:
+    """Refits on earlier windows: the bias, the error and the coverage of the 90% interval, by horizon."""
+    return mc.backtest(fit, years, **steps.pick(options, *steps.BACKTEST))

@@ -1,0 +1,188 @@
+"""Formulas for bases and values."""
+
+from dataclasses import replace
+from typing import Annotated, Any
+
+import pandas as pd
+
+import mortality_core as mc
+from mortality_addin.functions import arguments
+from mortality_addin.functions.arguments import (
+    BASIS,
+    USUAL,
+    Ages,
+    Interest,
+    Options,
+    Rates,
+    Statistic,
+    Year,
+    options,
+    statistic_of,
+    word,
+)
+from mortality_addin.functions.calls import SESSION
+from mortality_addin.functions.handles import Handle
+from mortality_addin.functions.registry import Argument, formula
+from mortality_addin.sheets.forecast_sheets import FALL_IN_LOG_M
+from mortality_addin.study import steps
+from mortality_core import MortalityError
+from mortality_core.data.grid import Grid
+from mortality_core.data.members import Members, members_from_grid
+from mortality_core.data.rate_tables import Rates as RateTable
+from mortality_core.data.rate_tables import rates_from_grid
+from mortality_core.models.results import NOT_CONVERGED
+from mortality_core.valuation.basis import Basis
+from mortality_core.valuation.distribution import Distribution
+from mortality_core.valuation.tables import Scale
+
+Outlook = Annotated[str, word("cohort", "period")]
+OtherBasis = Annotated[
+    Basis | None, replace(BASIS, help="The basis for the other life. Empty: the same one.")
+]
+
+
+def _scale(grid: Grid) -> "Scale | RateTable":
+    rates = rates_from_grid(grid, low=-1)
+    corners = [str(grid.cell(row, 0)) for row in range(min(len(grid.rows), 3))]
+    if not isinstance(rates, pd.DataFrame):
+        return rates
+    on_m = any(corner.startswith(FALL_IN_LOG_M) for corner in corners)
+    return Scale(
+        "a scale", rates, "m" if on_m else "q", not any(NOT_CONVERGED in corner for corner in corners)
+    )
+
+
+@formula()
+def mort_table(
+    rates: Annotated[Any, Argument(arguments.source, BASIS.help)],
+    options: Annotated[Options, options(*steps.ADJUSTMENTS, "base_year", "period_year")] = USUAL,
+    improvement: Annotated[
+        Any, Argument(_scale, "An improvement scale with its ages and years. It needs base_year.")
+    ] = None,
+) -> Handle:
+    """A handle for a basis: q closed to age 120, and improved, rated or scaled as asked."""
+    basis = steps.basis(rates, options, scale=improvement, **steps.pick(options, "base_year", "period_year"))
+    if (SESSION.unconverged or not basis.converged) and NOT_CONVERGED not in basis.description:
+        basis = replace(basis, description=f"{NOT_CONVERGED} {basis.description}", converged=False)
+    return Handle(basis.description, basis, basis.warnings)
+
+
+@formula()
+def mort_qx(basis: Rates, age: Ages, year: Year = None, statistic: Statistic = "mean") -> Any:
+    """The probability of dying within a year."""
+    alive = mc.survival(basis, age, year)
+    return statistic_of(
+        replace(alive, values=1 - alive.values) if isinstance(alive, Distribution) else 1 - alive, statistic
+    )
+
+
+@formula()
+def mort_survival(
+    basis: Rates,
+    age: Ages,
+    year: Year = None,
+    years: Annotated[
+        Any, Argument(arguments.numbers, "The years to survive, or a range of them. Empty: the index.")
+    ] = None,
+    statistic: Statistic = "mean",
+) -> Any:
+    """The probability of surviving; or without years, the survivor index to the last age, with its fan on paths."""
+    if years is not None:
+        return statistic_of(mc.survival(basis, age, year, years), statistic)
+    if age.size > 1 or statistic != "mean":
+        raise MortalityError(
+            "The survivor index is for one age, and shows its own statistics. Or give years."
+        )
+    index = mc.survivor_index(basis, age.item(), year, max(int(basis.ages[-1] + 1 - age.item()), 1))
+    return (
+        index.fan().assign(mean=index.mean).iloc[:, [-1, *range(19)]]
+        if isinstance(index, Distribution)
+        else index
+    )
+
+
+@formula()
+def mort_life_expectancy(
+    basis: Rates,
+    age: Ages,
+    year: Year = None,
+    kind: Annotated[str, word("complete", "curtate")] = "complete",
+    rates: Outlook = "cohort",
+    statistic: Statistic = "mean",
+) -> Any:
+    """The expectation of life, on the cohort's own rates or on those of the year alone."""
+    return statistic_of(mc.life_expectancy(basis, age, year, kind, period=rates == "period"), statistic)
+
+
+@formula()
+def mort_life_table(
+    basis: Rates,
+    age: Annotated[Any, Argument(arguments.one_number, "The first age. Empty: the basis's lowest.")] = None,
+    year: Year = None,
+    rates: Outlook = "cohort",
+) -> pd.DataFrame:
+    """q, l, d and both expectations of life, by age."""
+    return mc.life_table(basis, age, year, period=rates == "period")
+
+
+@formula()
+def mort_annuity(
+    basis: Rates,
+    age: Ages,
+    year: Year = None,
+    interest: Interest = None,
+    term: Annotated[
+        float | None, Argument(arguments.one_number, "The term in years. Empty: whole life.")
+    ] = None,
+    options: Annotated[Options, options(*steps.PAYMENTS[1:], "status", "spouse_fraction")] = USUAL,
+    statistic: Statistic = "mean",
+    second_age: Annotated[
+        Any, Argument(arguments.numbers, "The age of a second life, or a range of them.")
+    ] = None,
+    second_basis: OtherBasis = None,
+) -> Any:
+    """The value of 1 a year, paid yearly in arrears unless the options say otherwise."""
+    second = steps.pick(options, "status", "spouse_fraction") | {
+        "second_age": second_age,
+        "second_basis": second_basis,
+    }
+    return statistic_of(
+        steps.annuity(basis, age, year, options, interest=interest, term=term, **second), statistic
+    )
+
+
+@formula()
+def mort_scheme(
+    members: Annotated[Members, Argument(members_from_grid, "The member list, with its headings.")],
+    basis: Annotated[Basis, replace(BASIS, help="The basis for men, and for women too if they have none.")],
+    female_basis: Annotated[Basis | None, replace(BASIS, help="The basis for women.")] = None,
+    year: Annotated[Any, Argument(arguments.one_number, "The year at whose start to value.")] = None,
+    interest: Interest = None,
+    part: Annotated[str, word("summary", "total", "duration", "members", "cash_flows")] = "summary",
+    options: Annotated[
+        Options, options("timing", "frequency", "spouse_age_gap", timing="advance", frequency="monthly")
+    ] = USUAL,
+    statistic: Statistic = "mean",
+) -> Any:
+    """A scheme's liability, paid monthly in advance unless the options say otherwise."""
+    bases = basis if female_basis is None else {"male": basis, "female": female_basis}
+    value = mc.value_scheme(
+        members, bases, year, interest, **steps.pick(options, "timing", "frequency", "spouse_age_gap")
+    )
+    if part == "total":
+        return statistic_of(value.distribution or value.total, statistic)
+    if statistic != "mean":
+        raise MortalityError("A statistic applies to the total alone. Ask for that part.")
+    if part != "summary":
+        return getattr(value, part)
+    rows: dict[str, object] = {
+        "members": len(value.members),
+        "total": value.total,
+        "duration": value.duration,
+    }
+    if value.distribution:
+        rows |= {
+            name: statistic_of(value.distribution, name) for name in ("std", "5%", "95%", "value_at_risk")
+        }
+    rows |= {f"warning {number}": text for number, text in enumerate(value.warnings, start=1)}
+    return pd.Series(rows, dtype=object).rename_axis("liability")

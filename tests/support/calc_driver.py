@@ -1,0 +1,116 @@
+"""Drives a LibreOffice of its own. It runs on the system's Python, which has UNO.
+
+Each line of input is a JSON list: a method of Driver, and its arguments. Each line of output is the answer.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import time
+
+import uno
+from com.sun.star.beans import NamedValue, PropertyValue
+from com.sun.star.connection import NoConnectException
+
+
+def properties(**values):
+    return tuple(PropertyValue(Name=name, Value=value) for name, value in values.items())
+
+
+class Driver:
+    def __init__(self):
+        connection = f"pipe,name=mortality-test-{os.getpid()};urp;"
+        self.office = subprocess.Popen(
+            ["soffice", "--headless", "--norestore", f"--accept={connection}"], stdout=sys.stderr
+        )
+        local = uno.getComponentContext()
+        resolver = local.ServiceManager.createInstanceWithContext("com.sun.star.bridge.UnoUrlResolver", local)
+        for _ in range(600):
+            try:
+                self.context = resolver.resolve(f"uno:{connection}StarOffice.ComponentContext")
+                break
+            except NoConnectException:
+                time.sleep(0.1)
+        self.desktop = self.service("com.sun.star.frame.Desktop")
+        self.document = None
+
+    def service(self, name):
+        return self.context.ServiceManager.createInstanceWithContext(name, self.context)
+
+    def cells(self, sheet, address):
+        return self.document.Sheets.getByName(sheet).getCellRangeByName(address)
+
+    def open(self, path):
+        for document in list(self.desktop.Components):
+            document.close(True)
+        self.document = self.desktop.loadComponentFromURL(uno.systemPathToFileUrl(path), "_blank", 0, ())
+
+    def save(self, path, kind="Calc MS Excel 2007 XML"):
+        self.document.storeToURL(uno.systemPathToFileUrl(path), properties(FilterName=kind))
+
+    def recalculate(self):
+        self.document.calculateAll()
+
+    def enter(self, sheet, address, text):
+        if not self.document.Sheets.hasByName(sheet):
+            self.document.Sheets.insertNewByName(sheet, self.document.Sheets.Count)
+        cells = self.cells(sheet, address)
+        (cells.setArrayFormula if ":" in address else cells.setFormula)(text)
+
+    def read(self, sheet, address):
+        """Errors come back as their text."""
+        cells = self.cells(sheet, address)
+        rows = [list(row) for row in cells.getDataArray()]
+        for down, row in enumerate(rows):
+            for across, value in enumerate(row):
+                if value is None or (value == 0 and cells.getCellByPosition(across, down).getError()):
+                    row[across] = {"error": cells.getCellByPosition(across, down).getString()}
+        return rows
+
+    def press(self, button, answers=()):
+        given = {"button": button, "document": self.document, "answers": tuple(answers)}
+        bridge = self.service("org.mortalityaddin.Bridge")
+        return list(bridge.execute(tuple(NamedValue(name, value) for name, value in given.items())))
+
+    def choose_from_menu(self, label):
+        path = properties(
+            nodepath="/org.openoffice.Office.Addons/AddonUI/OfficeMenuBar/org.mortalityaddin/Submenu"
+        )
+        provider = self.service("com.sun.star.configuration.ConfigurationProvider")
+        menu = provider.createInstanceWithArguments("com.sun.star.configuration.ConfigurationAccess", path)
+        url = next(
+            menu.getByName(name).URL for name in menu.ElementNames if menu.getByName(name).Title == label
+        )
+        frame = self.document.CurrentController.Frame
+        frame.activate()
+        self.service("com.sun.star.frame.DispatchHelper").executeDispatch(frame, url, "", 0, ())
+
+    def documents(self):
+        return [list(document.Sheets.ElementNames) for document in self.desktop.Components]
+
+    def chart_ranges(self, sheet):
+        charts = self.document.Sheets.getByName(sheet).Charts
+        return [list(chart.EmbeddedObject.UsedRangeRepresentations) for chart in charts]
+
+    def quit(self):
+        for document in list(self.desktop.Components):
+            document.close(True)
+        self.desktop.terminate()
+
+
+if __name__ == "__main__":
+    driver = Driver()
+    try:
+        for line in sys.stdin:
+            method, *arguments = json.loads(line)
+            try:
+                answer = {"result": getattr(driver, method)(*arguments)}
+            except Exception as error:
+                answer = {"error": repr(error)}
+            print(json.dumps(answer), flush=True)
+    finally:
+        try:
+            driver.quit()
+        finally:
+            driver.office.wait(30)
