@@ -45,9 +45,7 @@ def refit(host: Host, study: Study, then_show: str = "Summary") -> None:
     rewrite(host, layouts, study.settings, retired | fresh)
     host.show(then_show)
     moved = list(_moved_references(host, before, names_before, layouts))
-    notes = [f"There are {count} warnings. Summary and Audit list them."] * bool(
-        _count := len(results.warnings())
-    )
+    notes = ["There are warnings. Summary and Audit list them."] * bool(results.warnings())
     if moved:
         listed = ", ".join(moved[:_MOST_LISTED]) + f" and {len(moved) - _MOST_LISTED} more" * (
             len(moved) > _MOST_LISTED

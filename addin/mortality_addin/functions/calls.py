@@ -57,10 +57,13 @@ SESSION = Session()
 
 def call(name: str, arguments: Sequence[Cells], cell: str = "") -> Cells:
     """Never raises. `cell` is the formula's address, where the spreadsheet tells it."""
-    key = key_of(name, list(arguments))
+    given = [[[None]] if rows == [[""]] else rows for rows in arguments]
+    while given and given[-1] == [[None]]:  # so that a handle is the same from every program
+        given.pop()
+    key = key_of(name, given)
     SESSION.log.pop(cell or key, None)
     try:
-        cells, notes = SESSION.results.get(key) or _compute(FUNCTIONS[name], list(arguments), key)
+        cells, notes = SESSION.results.get(key) or _compute(FUNCTIONS[name], given, key)
         level = "warning"
     except MortalityError as error:
         code = (

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar, get_type_hints
 
+from mortality_addin.functions.handles import Handle
 from mortality_core.data.grid import Grid
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -37,6 +38,10 @@ class Function:
     parameters: tuple[Parameter, ...]
     compute: Callable[..., Any]
     volatile: bool = False
+
+    @property
+    def gives_handle(self) -> bool:
+        return get_type_hints(self.compute)["return"] is Handle
 
     @property
     def signature(self) -> str:

@@ -38,6 +38,7 @@ class Formula:
     values: Sequence[Sequence[object]]
     number_format: str = "General"
     is_array: bool = False
+    name: str | None = None
 
 
 @dataclass(frozen=True, eq=False)

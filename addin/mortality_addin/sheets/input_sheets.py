@@ -44,8 +44,8 @@ def start_sheet() -> Sheet:
     return Sheet("Start", "Start here", page, role="plain")
 
 
-def data_sheet(name: str, table: pd.DataFrame) -> Sheet:
-    block = Table(None, None, table.rename_axis(index="Age", columns=None), "#,##0", bare=True)
+def data_sheet(name: str, table: pd.DataFrame, defined_name: str | None = None) -> Sheet:
+    block = Table(defined_name, None, table.rename_axis(index="Age", columns=None), "#,##0", bare=True)
     return Sheet(name, None, [block], role="input", grid=True)
 
 

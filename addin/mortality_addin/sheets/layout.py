@@ -154,7 +154,9 @@ class _Placer:
             layout.heights += [ROW] * 6
         else:
             self._start()
-            layout.runs.append(Run(self._row, 0, [block], "number"))
+            is_text = not block.is_array and isinstance(block.values[0][0], str)
+            layout.runs.append(Run(self._row, 0, [block], "group" if is_text else "number"))
+            self._name(block.name, Area(self._row, 0, self._row + len(block.values) - 1, len(block.values[0]) - 1))
             layout.heights += [ROW] * len(block.values) + [10]
 
     def _text(self, text: Text) -> None:

@@ -158,7 +158,7 @@ def _write_formula(sheet: Any, row: int, column: int, formula: Formula, name: st
     values = formula.values
 
     def style_at(down: int, across: int) -> Any:
-        if len(values) > 1 and len(values[0]) > 1 and not (down and across):
+        if len(values) > 1 and len(values[0]) > 1 and isinstance(values[0][0], str) and not (down and across):
             return style("label" if down else "header" if across else "corner")
         return style(name, formula.number_format)
 

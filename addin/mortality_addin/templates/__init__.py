@@ -1,0 +1,1 @@
+"""Makes the workbooks in templates/: `python -m mortality_addin.templates FOLDER`."""

@@ -1,0 +1,88 @@
+"""One example of every formula on the sample, in an order in which each can refer to those before it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+
+import mortality_core as mc
+from mortality_addin.sheets.blocks import Sheet, Table, Text
+from mortality_addin.sheets.input_sheets import data_sheet
+from mortality_addin.templates.live import Call, Name, Operand, name_of
+from mortality_core.data.sample import SAMPLE_CREDIT
+
+CREDIT = f"The deaths and exposures are Danish, from {SAMPLE_CREDIT}."
+
+
+@dataclass(frozen=True)
+class Example:
+    """Later examples refer to it as `<Sheet>_<name>`."""
+
+    name: str
+    call: Call
+
+
+def sample_sheets(sex: str, deaths: str = "Deaths", exposures: str = "Exposures") -> tuple[list[Sheet], list[Name]]:
+    data = mc.load_sample(sex).select(ages=(40, 95))
+    sheets = [data_sheet(deaths, data.deaths, "table"), data_sheet(exposures, data.exposures, "table")]
+    return sheets, [name_of(sheet.name, table) for sheet in sheets for table in sheet.page if isinstance(table, Table)]
+
+
+def members_sheet(count: int) -> tuple[Sheet, Name]:
+    generator = np.random.default_rng(1)
+    frame = pd.DataFrame(
+        {
+            "Date of birth": [date(1925, 1, 1) + timedelta(int(days)) for days in generator.integers(0, 38 * 365, count)],
+            "Sex": generator.choice(["M", "F"], count).tolist(),
+            "Pension": np.round(generator.lognormal(9, 0.6, count), -1),
+            "Retirement age": generator.choice([60.0, 65.0], count),
+            "Increase": generator.choice([0, 0.02, 0.03], count),
+            "Spouse's fraction": generator.choice([0, 0.5], count),
+        },
+        pd.Index([f"Invented {number}" for number in range(1, count + 1)], name="Member"),
+    )
+    table = Table("list", None, frame, {"Pension": "#,##0", "Increase": "0.0%", "Spouse's fraction": "0%"})
+    page = [Text("These members are invented. None of them is a real person.", "warning"), table]
+    return Sheet("Members", "Invented members", page, role="input", widths=(160, *[110] * 6)), name_of("Members", table)
+
+
+def examples(sheet: str, deaths: Name, exposures: Name, members: Name) -> Iterator[Example]:
+    made: list[Example] = []
+
+    def add(function: str, *operands: Operand) -> Name:
+        made.append(Example(function.lower(), Call(f"MORT_{function}", operands)))
+        return Name(f"{sheet}_{made[-1].name}", made[-1].call.cells())
+
+    add("VERSION")
+    add("MODELS")
+    data = add("DATA", deaths, exposures, "ages=45-89")
+    add("CHECK", data)
+    add("COMPARE", data, "M1, M5, M7")
+    fit = add("FIT", data, "M6", "years=1980-2012")
+    add("STATS", fit)
+    add("PARAMETERS", fit, "period_index_1")
+    add("RATES", fit)
+    add("RESIDUALS", fit, "standardised")
+    add("BREAKS", data, 1, "table", "ages=60-89")
+    add("SMOOTH", data)
+    add("DECOMPOSE", data, "reduced_plat", "cohort")
+    add("ROBUSTNESS", data, "table", "robustness_structures=M3, reduced_plat")
+    central = add("PROJECT", fit)
+    paths = add("SIMULATE", fit, "paths=1000; seed=1")
+    add("WARNINGS", paths)
+    add("FAN", paths, 65)
+    add("PROCESSES", fit, "cohort_lookback=12")
+    add("SCENARIOS", fit, 65, 0.04, "paths=500")
+    add("BACKTEST", fit, 3)
+    add("SCALE", data, "CMI", "long_term_rate=1.5%")
+    basis = add("TABLE", central, "multiplier=90%")
+    add("QX", basis, 65, 2013)
+    add("SURVIVAL", paths, 65, 2013, 20, 0.05)
+    add("LIFE_EXPECTANCY", basis, 65, 2013)
+    add("LIFE_TABLE", basis, 65, 2013)
+    add("ANNUITY", paths, 65, 2013, 0.04, 25, "timing=advance; frequency=monthly", "mean")
+    add("SCHEME", members, basis, central, 2013, 0.04)
+    add("ERRORS")
+    yield from made

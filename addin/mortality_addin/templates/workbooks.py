@@ -1,0 +1,121 @@
+"""The ready workbooks."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from mortality_addin.functions.calls import SESSION, Cells
+from mortality_addin.functions.registry import FUNCTIONS
+from mortality_addin.sheets.blocks import Block, Formula, Input, Sheet, Table, Text
+from mortality_addin.sheets.layout import lay_out
+from mortality_addin.sheets.workbooks import study_workbook, workbook
+from mortality_addin.study.inputs import sample_study
+from mortality_addin.study.settings import Settings
+from mortality_addin.templates.examples import CREDIT, Example, examples, members_sheet, sample_sheets
+from mortality_addin.templates.live import Call, Name, Operand, name_of, value_in
+
+_RECALCULATE = "To recalculate, press Ctrl+Alt+F9 in Excel, or Ctrl+Shift+F9 in LibreOffice."
+_CORNER, _NOT_RUN = (6, 8), [["NOT RUN"]]
+
+
+def sample_examples(sheet: str) -> tuple[list[Example], list[Sheet]]:
+    """The examples as they would stand on `sheet`, and the sheets of data that they refer to."""
+    SESSION.forget()
+    (sheets, data), (members, listed) = sample_sheets("male"), members_sheet(8)
+    return list(examples(sheet, data[0], data[1], listed)), [*sheets, members]
+
+
+def formulas_workbook() -> bytes:
+    made, inputs = sample_examples("Formulas")
+    page: list[Block] = [
+        Text(
+            "Each formula is live. Of a large table only the top left corner is shown: in a current Excel, type the "
+            f"formula into one cell and it spills in full. {CREDIT}",
+            "note",
+        )
+    ]
+    for example in made:
+        function = FUNCTIONS[example.call.function]
+        page += [Text(function.signature, "heading"), Text(f"{function.help}\n={example.call.text}", "note")]
+        page.append(example.call.block(example.name, "General", (1, 1) if function.volatile else _CORNER))
+    sheet = Sheet("Formulas", "Every formula at work", page, role="plain", widths=(190, *[110] * 7))
+    return workbook([sheet, *inputs], Settings(title="Formulas"))
+
+
+def _probe(call: Call, cells: Cells) -> tuple[str, float | str]:
+    """An expression for one cell of the result, and its right value. A number from mid-table, where there is one."""
+    if FUNCTIONS[call.function].volatile:
+        return f"ROWS({call.text})*0+1", 1.0
+    places = [(r, c) for r, row in enumerate(cells) for c, cell in enumerate(row) if isinstance(cell, float) and r * c]
+    row, column = places[len(places) // 2] if places else (len(cells) - 1, 0)
+    return call.text if len(cells) * len(cells[0]) == 1 else f"INDEX({call.text}, {row + 1}, {column + 1})", cells[row][column]
+
+
+def self_test_workbook() -> bytes:
+    """Its stored results say NOT RUN, so that only a working installation can show PASS."""
+    made, inputs = sample_examples("Test")
+    handles = [example for example in made if FUNCTIONS[example.call.function].gives_handle]
+    page: list[Block] = [Text(f"Every row should say PASS. {_RECALCULATE} {CREDIT}", "note"), Formula("", _NOT_RUN)]
+    top = len(lay_out(Sheet("Test", "Self-test", page)).heights) + 2
+    rows: dict[str, list[object]] = {}
+    for line, example in enumerate(made, start=top):
+        text, right = _probe(example.call, example.call.cells())
+        if example in handles:
+            right = str(right).rpartition("#")[0].strip()
+            text = f"LEFT(Test_{example.name}, {len(right)})"
+        same = f"C{line}=D{line}" if isinstance(right, str) else f"ABS(C{line}-D{line})<=0.0001*ABS(D{line})"
+        verdict = f'=IF(ISERROR({same}), "FAIL", IF({same}, "PASS", "FAIL"))'
+        rows[example.call.function] = [Formula(verdict, _NOT_RUN), Formula(f"={text}", _NOT_RUN), right]
+    passes = f'COUNTIF(B{top}:B{top + len(rows) - 1}, "PASS")'
+    page[1] = Formula(f'=IF({passes}={len(rows)}, "ALL PASS", "FAIL: press Show errors")', _NOT_RUN, name="verdict")
+    frame = pd.DataFrame(rows.values(), pd.Index(rows, name="Formula"), ["Result", "Value", "Right value"])
+    page += [Table("checks", None, frame, prose=True), Text("Handles that the tests use", "heading")]
+    page += [replace(example.call.block(example.name), values=_NOT_RUN) for example in handles]
+    sheet = Sheet("Test", "Self-test", page, role="plain", widths=(190, 90, 340, 340))
+    return workbook([sheet, *inputs], Settings(title="Self-test"))
+
+
+def valuation_workbook() -> bytes:
+    SESSION.forget()
+    inputs = {"Model": "M3", "Interest": 0.04, "Share of population q": 0.9, "Paths": 1000.0}
+    formats = ("@", "0.00%", "0%", "0")
+    typed = [Input(value, form) for value, form in zip(inputs.values(), formats, strict=True)]  # type: ignore[arg-type]
+    assumptions = Table("assumptions", "Assumptions", pd.DataFrame({"Value": typed}, pd.Index(inputs, name="Item")))
+    model, interest, share, count = (value_in(name_of("Valuation", assumptions), row) for row in range(1, 5))
+    members, listed = members_sheet(40)
+    page: list[Block] = [
+        Text("The members are invented, so this is no real scheme's liability.", "warning"),
+        Text(f"A valuation at the start of 2013, with pensions paid monthly in advance. {CREDIT}", "note"),
+        assumptions,
+    ]
+    handles: list[Block] = []
+
+    def handle(name: str, function: str, *operands: Operand) -> Name:
+        block = Call(function, operands).block(name)
+        handles.extend([Text(f"{name.replace('_', ' ').capitalize()}: {block.text}", "note"), block])
+        return name_of("Bases", block)
+
+    def option(name: str, value: Name) -> Name:
+        return Name(f'"{name}="&{value.text}', [[f"{name}={value.cells[0][0]:g}"]])
+
+    sheets, bases = [], []
+    for sex in ("male", "female"):
+        tables, data = sample_sheets(sex, f"{sex.title()}Deaths", f"{sex.title()}Exposures")
+        fit = handle(f"{sex}_fit", "MORT_FIT", handle(f"{sex}_data", "MORT_DATA", *data), model)
+        paths = handle(f"{sex}_paths", "MORT_SIMULATE", fit, option("paths", count))
+        bases.append(handle(f"{sex}_basis", "MORT_TABLE", paths, option("multiplier", share)))
+        sheets += tables
+    for part, title in (("summary", "Liability"), ("members", "Value of each member"), ("cash_flows", "Expected payments")):
+        block = Call("MORT_SCHEME", (listed, *bases, 2013, interest, part)).block(part, "#,##0.0")
+        page += [Text(title, "heading"), block]
+    page.append(Text("If you add members, make these array formulas larger, or type each into one cell to spill.", "note"))
+    front = [Sheet("Valuation", "Scheme valuation", page, role="plain", widths=(200, *[150] * 5)), members]
+    return workbook([*front, Sheet("Bases", "From data to bases", handles, role="plain"), *sheets], Settings(title="Valuation"))
+
+
+TEMPLATES = {
+    "study.xlsx": lambda: study_workbook(sample_study()),
+    "formulas.xlsx": formulas_workbook,
+    "self-test.xlsx": self_test_workbook,
+    "valuation.xlsx": valuation_workbook,
+}
