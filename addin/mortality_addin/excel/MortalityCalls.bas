@@ -4,13 +4,14 @@ Option Private Module
 ' Carries a formula's arguments to Python, and its result back.
 
 Private Const TALL As Long = 65536
+Private Const WIDE As Long = 16384
 
 ' The workbook, if any, in which a handle was unknown during this calculation.
 Public StaleBook As String
 
 ' values holds the formula's name, a place for its cell, and then its arguments.
 Public Function CallPython(ByVal values As Variant) As Variant
-    Dim result As Variant, book As String
+    Dim result As Variant, book As String, link As New XlwingsLink
     On Error GoTo failed
     If TypeName(Application.Caller) = "Range" Then
         values(1) = Application.Caller.Address(False, False, xlA1, True)
@@ -19,7 +20,7 @@ Public Function CallPython(ByVal values As Variant) As Variant
 #If Mac Then
     result = "#N/A" ' xlwings has worksheet functions on Windows only
 #Else
-    result = XLPy.CallUDF("mortality_addin.excel.entry_points", "formula", values, ThisWorkbook)
+    result = link.XLPy().CallUDF("mortality_addin.excel.entry_points", "formula", values)
 #End If
     CallPython = AsCells(result, book)
     Exit Function
@@ -69,9 +70,8 @@ Private Function AsCell(ByVal value As Variant, ByVal book As String) As Variant
     End Select
 End Function
 
-' A range becomes its values. A whole column is cut to the rows in use.
+' A range becomes its values. Whole columns and rows end where the sheet's contents do.
 Public Function Plain(Optional ByRef argument As Variant) As Variant
-    Dim area As Range
     If IsMissing(argument) Then
         Plain = Empty
     ElseIf Not IsObject(argument) Then
@@ -79,8 +79,21 @@ Public Function Plain(Optional ByRef argument As Variant) As Variant
     ElseIf argument.Areas.Count > 1 Then
         Plain = CVErr(xlErrRef)
     Else
-        Set area = argument
-        If area.Rows.Count >= TALL Then Set area = Application.Intersect(area, area.Worksheet.UsedRange)
-        If area Is Nothing Then Plain = Empty Else Plain = area.Value
+        Plain = Shortened(argument).Value
     End If
+End Function
+
+' The first cell stays, so that two columns still line up with each other.
+Private Function Shortened(ByVal area As Range) As Range
+    Dim used As Range, down As Long, across As Long
+    down = area.Rows.Count
+    across = area.Columns.Count
+    If down >= TALL Or across >= WIDE Then Set used = area.Worksheet.UsedRange
+    If down >= TALL Then down = Within(used.Row + used.Rows.Count - area.Row, down)
+    If across >= WIDE Then across = Within(used.Column + used.Columns.Count - area.Column, across)
+    Set Shortened = area.Resize(down, across)
+End Function
+
+Private Function Within(ByVal size As Long, ByVal most As Long) As Long
+    Within = IIf(size < 1, 1, IIf(size > most, most, size))
 End Function

@@ -1,15 +1,14 @@
 """Builds the .xlam from the installed xlwings, whose DLL's name it must match."""
 
 import io
-import re
 import zipfile
 from importlib import util
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from pyopenvba import ExcelFile
+from pyopenvba import ExcelFile, VBAModuleKind
 
-from mortality_addin.excel import vba
+from mortality_addin.excel import vba, xlwings_link
 from mortality_addin.excel.host import ADDIN_NAME
 from mortality_core import MortalityError
 
@@ -21,32 +20,36 @@ def xlwings_folder() -> Path:
     return Path(spec.origin).parent
 
 
-def build_addin(interpreter: str) -> bytes:
-    folder = xlwings_folder()
-    modules = {
+def _own_modules() -> dict[str, str]:
+    return {
         "MortalityCalls": vba.own_module("MortalityCalls"),
         "MortalityHost": vba.own_module("MortalityHost"),
         "MortalityFormulas": vba.formulas_module(),
         "MortalityRibbon": vba.ribbon_module(),
     }
+
+
+def build_addin(interpreter: str) -> bytes:
+    folder = xlwings_folder()
+    link = xlwings_link.patched((folder / "xlwings_custom_addin.bas").read_text("cp1252"), interpreter)
     with TemporaryDirectory() as scratch, ExcelFile(folder / "quickstart_addin_ribbon.xlam") as addin:
-        source = (folder / "xlwings_custom_addin.bas").read_text("cp1252")
-        addin.set_module("xlwings", _lines(vba.patched_xlwings(source, interpreter)))
         addin.set_module("ThisWorkbook", _lines(vba.own_module("ThisWorkbook")))
-        addin.vba_project().delete_module("RibbonMyAddin")
-        for name, text in modules.items():
-            addin.vba_project().add_module(name, _lines(text))
+        project = addin.vba_project()
+        for name in ("RibbonMyAddin", "xlwings"):
+            project.delete_module(name)
+        project.add_module(xlwings_link.CLASS_NAME, _lines(link), kind=VBAModuleKind.other)
+        for name, text in _own_modules().items():
+            project.add_module(name, _lines(text))
         addin.save(Path(scratch) / ADDIN_NAME)
         return _with_ribbon((Path(scratch) / ADDIN_NAME).read_bytes())
 
 
 def built_for(path: Path) -> tuple[str, str, bool]:
-    """An add-in's interpreter and xlwings version, and whether its formulas are this release's."""
+    """An add-in's interpreter and xlwings version, and whether its formulas and macros are this release's."""
     with ExcelFile(path) as addin:
-        source, formulas = addin.get_module("xlwings"), addin.get_module("MortalityFormulas")
-    interpreter = bytes.fromhex(source.partition(vba.INTERPRETER_NOTE)[2].split()[0]).decode()
-    version = re.findall(r'XLWINGS_VERSION As String = "(.*?)"', source)[0]
-    return interpreter, version, _lines(vba.formulas_module()).strip() in formulas
+        interpreter, version = xlwings_link.origin_of(addin.get_module(xlwings_link.CLASS_NAME))
+        is_current = all(_lines(text).strip() in addin.get_module(n) for n, text in _own_modules().items())
+    return interpreter, version, is_current
 
 
 def _lines(text: str) -> str:

@@ -1,5 +1,6 @@
 """What the add-in's VBA calls, through xlwings."""
 
+import atexit
 import sys
 from datetime import datetime
 from typing import Any
@@ -22,7 +23,11 @@ def formula(name: str, cell: str, *arguments: Any) -> Cells:
 
 
 def button(name: str) -> None:
-    press(name, ExcelHost(xw.apps.active if sys.platform == "darwin" else xw.Book.caller().app))
+    host = ExcelHost(xw.apps.active if sys.platform == "darwin" else xw.Book.caller().app)
+    press(name, host)
+    host.finish()
+    if mac := sys.modules.get("xlwings._xlmac"):
+        atexit.unregister(mac.cleanup)  # it runs any macro named CleanUp, the user's own included
 
 
 def _rows(argument: Any) -> Cells:

@@ -5,6 +5,7 @@ What xlwings cannot do alike on Windows and on a Mac is done by the macros in Mo
 
 import secrets
 import sys
+from contextlib import ExitStack
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -36,10 +37,14 @@ class ExcelHost:
     def __init__(self, app: Any) -> None:
         self._app = app
         self._book = app.books[self._run("MortalityTarget")]
-        self._held: dict[str, object] = {}
+        self._held = ExitStack()
 
     def _run(self, macro: str, *arguments: object) -> Any:
-        return self._app.macro(f"'{ADDIN_NAME}'!{macro}")(*arguments)
+        name = f"'{ADDIN_NAME}'!{macro}"
+        if sys.platform == "darwin":  # xlwings' own call would time out while a dialogue waits for the user
+            numbered = {f"arg{number}": value for number, value in enumerate(arguments, start=1)}
+            return self._app.api.run_VB_macro(name, timeout=-1, **numbered)
+        return self._app.macro(name)(*arguments)
 
     def _do(self, macro: str, *arguments: object) -> None:
         """These macros give back their error, since Excel would otherwise stop in a dialogue of its own."""
@@ -52,9 +57,12 @@ class ExcelHost:
             raise MortalityError(
                 f"The sheet {sheet} spreads over more than {limits.MAX_CELLS:,} cells. Split it."
             )
-        return self._book.sheets[sheet].range(
-            (1, 1), (max(rows, 2), max(columns, 2))
-        )  # so that it is always 2-D
+        corner = (max(rows, 2), max(columns, 2))  # so that the values always come as rows
+        return self._book.sheets[sheet].range((1, 1), corner)
+
+    def finish(self) -> None:
+        """After this the macros refuse every call, until the next button."""
+        self._run("MortalityFinish")
 
     def path(self) -> str:
         return str(self._run("MortalityPath"))
@@ -93,19 +101,22 @@ class ExcelHost:
     def defined_names(self) -> dict[str, str]:
         count = int(self._run("MortalityNameCount"))
         pairs = (str(self._run("MortalityNameAt", number)).partition("=") for number in range(1, count + 1))
-        return {name: f"={refers_to}" for name, _, refers_to in pairs}
+        return {name: f"={refers_to}" for name, found, refers_to in pairs if found}
 
     def define_name(self, name: str, refers_to: str | None) -> None:
         self._do("MortalityDefineName", name, refers_to or "")
 
     def hold(self) -> None:
-        for name, value in {"screen_updating": False, "calculation": "manual"}.items():
-            self._held[name] = getattr(self._app, name)
-            setattr(self._app, name, value)
+        with ExitStack() as undo:
+            for name, value in {"screen_updating": False, "calculation": "manual"}.items():
+                before = getattr(self._app, name)
+                setattr(self._app, name, value)
+                undo.callback(setattr, self._app, name, before)
+            self._held.push(undo.pop_all())
 
     def release(self) -> None:
-        while self._held:
-            setattr(self._app, *self._held.popitem())
+        """Puts each back, even if the other cannot be."""
+        self._held.close()
 
     def save_copy(self, folder: str) -> str:
         suffix = Path(self._book.name).suffix
@@ -117,6 +128,8 @@ class ExcelHost:
         return str(path)
 
     def copy_sheets(self, path: str, sheets: list[str]) -> None:
+        if not sheets:
+            return
         self._do("MortalityOpenSource", path)
         try:
             for sheet in sheets:

@@ -1,5 +1,6 @@
 """Puts the add-in where Excel loads it, takes it away, and checks it."""
 
+import locale
 import os
 import sys
 from collections.abc import Iterator
@@ -38,8 +39,18 @@ def _mac_script() -> Path:
     )
 
 
+def _can_start(interpreter: str) -> bool:
+    """The path goes through a shell, and on Windows through calls that know only the system's code page."""
+    if sys.platform == "win32":
+        try:
+            interpreter.encode(locale.getencoding())
+        except UnicodeEncodeError:
+            return False
+    return not set(interpreter) & set("'|" if sys.platform == "darwin" else '%"')
+
+
 def install(folder: Path | None) -> str:
-    if set(sys.executable) & set("'|" if sys.platform == "darwin" else '%"'):
+    if not _can_start(sys.executable):
         raise MortalityError(
             f"Excel cannot start a Python with this path: {sys.executable}. Use a plainer folder."
         )
@@ -73,7 +84,7 @@ def diagnose(folder: Path | None) -> Iterator[Check]:
         return
     yield Check(f"The add-in is at {path}.")
     yield Check(
-        f"Its formulas are {'not ' * (not is_current)}those of this release.", _AGAIN * (not is_current)
+        f"Its formulas and macros are {'not ' * (not is_current)}those of this release.", _AGAIN * (not is_current)
     )
     yield Check(
         f"It was built for xlwings {built_version}, and {version} is installed.",
