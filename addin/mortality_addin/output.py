@@ -22,8 +22,8 @@ def write_file(path: Path, content: bytes) -> None:
             temporary.unlink(missing_ok=True)
     except OSError as error:
         raise MortalityError(
-            f"{path} cannot be written: {error.strerror}. Close it if it is open elsewhere, check its folder, "
-            "or choose another name."
+            f"{path} cannot be written: {error.strerror}. Close it if it is open elsewhere, check its "
+            "folder, or choose another name."
         ) from None
 
 

@@ -61,7 +61,8 @@ def new(path: Path, files: Files, assignments: Sequence[str]) -> None:
     write_file(path, study_workbook(study))
     _say(*study.data.notes)
     _say(
-        f"Wrote {path}. It will fit ages {spans(fitted.ages)} in {spans(fitted.years)}. Next: mortality run {path}"
+        f"Wrote {path}. It will fit ages {spans(fitted.ages)} in {spans(fitted.years)}. Next: mortality run "
+        f"{path}"
     )
 
 

@@ -1,4 +1,4 @@
-"""Finds single cohorts whose mortality stands apart from their neighbours', such as 1919 and 1920 in Britain."""
+"""Finds cohorts whose mortality stands apart from their neighbours', such as 1919 and 1920 in Britain."""
 
 import numpy as np
 
@@ -13,7 +13,8 @@ def anomalous_cohorts(m6: Fit) -> tuple[int, ...]:
     """Cohorts whose M6 index is off a robust line through its neighbours' by 3% and by 4.5 deviations.
 
     The deviation is the larger of the index's own sampling error and the usual size of such gaps. A cohort
-    needs a third as many cells as the longest: with fewer, its index is mostly the curve's misfit at those ages.
+    needs a third as many cells as the longest: with fewer, its index is mostly the curve's misfit at those
+    ages.
     """
     index = m6.terms.values["cohort_index"]
     known = ~np.isnan(index)
@@ -21,7 +22,7 @@ def anomalous_cohorts(m6: Fit) -> tuple[int, ...]:
     inner = np.arange(2, len(cohorts) - 2)
     if len(inner) < _NEIGHBOURS:
         return ()
-    gaps = np.array([_gap(cohorts - cohorts[place], index, place) for place in inner])
+    gaps = np.array([_gap(cohorts - cohorts[place], index, place) for place in inner.tolist()])
     deaths = np.maximum(m6.cells.total("cohort", m6.likelihood.deaths * m6.likelihood.weights)[known], 1)
     noise = 1.25 / np.sqrt(deaths[inner])  # the neighbours' line has an error too
     deviations = np.maximum(noise, 1.4826 * np.median(np.abs(gaps)))

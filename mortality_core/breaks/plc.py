@@ -66,13 +66,15 @@ class Curves:
         return Terms(labels, values)
 
     def segments(self) -> pd.DataFrame:
-        """The paper's form: each segment's intercept (at the mean age) and slope. Segment 1 is the youngest."""
+        """The paper's form: each segment's intercept (at the mean age) and slope.
+
+        Segment 1 is the youngest.
+        """
         years, breaks = self.problem.cells.labels["year"], np.array(self.breaks[::-1])
         intercepts, slopes = np.full((2, len(years), len(breaks) + 1), np.nan)
         for year in self.problem.years:
             row, hinge_ages = year.year - years[0], year.year - breaks
-            a, b, *bends = self.coefficients[:, row]
-            bends = np.array(bends[::-1])
+            (a, b), bends = self.coefficients[:2, row], self.coefficients[:1:-1, row]
             present = (np.r_[-np.inf, hinge_ages] < year.ages[-1]) & (
                 np.r_[hinge_ages, np.inf] > year.ages[0]
             )

@@ -34,8 +34,8 @@ MOST_BREAKS = 8
 class BreakSearch(Plottable):
     """`breaks` and `fit` are those with the most breaks, and of the hybrid if there are anomalous cohorts.
 
-    `traces` has the log-likelihood against the year of a break, for each step of the search. `preferred`
-    has the number of breaks with the best AIC and the best BIC. `proven` says that no other breaks fit better.
+    `traces` has the log-likelihood against the year of a break, for each step of the search. `preferred` has
+    the number of breaks with the best AIC and the best BIC. `proven` says that no other breaks fit better.
     """
 
     method: str
@@ -149,8 +149,8 @@ def find_breaks(
     warnings = [text for one in fits for text in one.warnings]
     if method == "exact" and not last.proven and not last.trace.empty:
         warnings.append(
-            f"The {len(last.breaks)} breaks were refined one at a time, and are not proven best: an exact search "
-            "takes up to three breaks, on up to about 40 ages."
+            f"The {len(last.breaks)} breaks were refined one at a time, and are not proven best: an exact "
+            "search takes up to three breaks, on up to about 40 ages."
         )
     warn(warnings)
     return BreakSearch(
@@ -175,7 +175,8 @@ def _steps(problem: Problem, breaks: int | Iterable[int], method: str) -> list[F
     if count > most:
         hint = f" To put a break at {count}, give it in a list." if count >= limits.FIRST_YEAR else ""
         raise MortalityError(
-            f"{count} breaks are too many: these data take at most {most}. Ask for fewer, or use more ages.{hint}"
+            f"{count} breaks are too many: these data take at most {most}. Ask for fewer, or use more "
+            f"ages.{hint}"
         )
     if given is None:
         return list(SEARCHES[method](problem, count))

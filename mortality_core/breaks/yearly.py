@@ -1,7 +1,8 @@
 """The PLC likelihood. Given the breaks, each year is a small regression of its own.
 
-In year t, logit q = a + b(x − x̄) + Σ dⱼ (x − (t − cⱼ))⁺. A hinge exists only where t − cⱼ lies strictly inside
-that year's ages. A year's fit depends on its hinges alone, so each distinct set of them is fitted once.
+In year t, logit q = a + b(x − x̄) + Σ dⱼ (x − (t − cⱼ))⁺. A hinge exists only where t − cⱼ lies strictly
+inside that year's ages. A year's fit depends on its hinges alone, so each distinct set of them is fitted
+once.
 """
 
 from dataclasses import dataclass, replace
@@ -109,7 +110,7 @@ class Problem:
 
     def logliks(self, break_sets: Ints) -> Floats:
         """The greatest log-likelihood for each row of breaks."""
-        return (
+        return np.asarray(
             self.likelihood.saturated
             - np.sum([year.deviances(break_sets) for year in self.years], axis=0) / 2
         )

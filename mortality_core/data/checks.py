@@ -7,14 +7,17 @@ import pandas as pd
 
 from mortality_core.arrays import Flags, Floats, Ints, spans
 from mortality_core.data.mortality_data import MortalityData
+from mortality_core.errors import MortalityError
 
 _CELLS_LISTED = 5
 _ENOUGH_LIVES = 200  # below this, exposures are too noisy to judge by their neighbours
-_ODD_AGE, _ODD_CELL, _ODD_COHORT = 0.15, 0.4, 0.05
+_ODD_AGE, _ODD_YEAR, _ODD_CELL, _ODD_COHORT = 0.15, 0.2, 0.4, 0.05  # differences of logarithms
 
 
 def check_data(data: MortalityData) -> pd.DataFrame:
     """A row for each finding: its `level` (warning or note), the `check` that made it, and the `finding`."""
+    if not isinstance(data, MortalityData):
+        raise MortalityError("The data must be MortalityData, such as read_data returns.")
     rows = [("note", "reading", note) for note in data.notes]
     rows += [*_cells(data), *_scale(data), *_neighbours(data)]
     return pd.DataFrame(rows, columns=["level", "check", "finding"]).sort_values(
@@ -94,6 +97,9 @@ def _neighbours(data: MortalityData) -> Iterator[tuple[str, str, str]]:
             "odd age",
             f"Exposure is out of line with deaths and nearby ages at age {spans(ages)}.",
         )
+    by_year = _sure_medians(_bulges(exposures.T), np.repeat(data.years, len(data.ages)))
+    if len(years := _peaks(by_year, _ODD_YEAR)):
+        yield "warning", "odd year", f"Exposure is out of line with nearby years in {spans(years)}."
     born = (data.years - data.ages[:, None]).ravel()
     if len(odd := _peaks(_sure_medians(bulges, born), _ODD_COHORT)):
         text = f"Exposure is out of line with deaths and nearby cohorts for those born in {spans(odd)}."
@@ -108,7 +114,7 @@ def _neighbours(data: MortalityData) -> Iterator[tuple[str, str, str]]:
     if cells.any():
         yield "warning", "odd cell", f"Exposure is far out of line with nearby ages: {_listed(data, cells)}."
     if len(data.ages) > 2 and data.ages[-1] >= 60:
-        top, below = np.nansum(exposures[-1]), np.nansum(exposures[-2])
-        if top > 1.3 * below > 0:
+        top, below = exposures[[-1, -2]][:, ~np.isnan(exposures[-2:]).any(axis=0)].sum(axis=1)
+        if top > 1.3 * below and below >= _ENOUGH_LIVES:
             text = f"Age {data.ages[-1]} has {top / below:.1f} times the exposure of the age below."
             yield "warning", "open age", f"{text} If it is an open group, label it {data.ages[-1]}+."

@@ -1,7 +1,8 @@
 """A rectangle of raw cells that can say where each came from. Files, sheets and ranges all become one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import TypeAlias
 
 
@@ -28,20 +29,30 @@ class Grid:
     rows: Sequence[Sequence[Cell]]
     delimiter: str | None = None
     relative: bool = False
+    hides_errors: bool = False  # in xls and xlsb, a cell with an error reads as blank
 
     def cell(self, row: int, column: int) -> Cell:
         """The cell's value: text trimmed, and None where it is blank or outside the grid."""
-        cells = self.rows[row] if row < len(self.rows) else ()
-        value = cells[column] if column < len(cells) else None
+        try:
+            value = self.rows[row][column]
+        except IndexError:
+            return None
         return (value.strip() or None) if isinstance(value, str) else value
 
     def row(self, row: int) -> list[Cell]:
         return [self.cell(row, column) for column in range(len(self.rows[row]))]
 
+    def filled(self, start: int = 0) -> Iterator[tuple[int, list[Cell]]]:
+        """Each row from `start` that holds anything, with the cells that do."""
+        for row in range(start, len(self.rows)):
+            if self.rows[row] and (cells := [cell for cell in self.row(row) if cell is not None]):
+                yield row, cells
+
     @property
     def title(self) -> str:
-        """The text of the first rows, in lower case."""
-        return " ".join(" ".join(str(cell) for row in self.rows[:3] for cell in row).casefold().split())
+        """The text of the first rows that hold anything, in lower case."""
+        text = " ".join(str(cell) for _, cells in islice(self.filled(), 6) for cell in cells)
+        return " ".join(text.casefold().split())
 
     def where(self, row: int, column: int) -> str:
         """The cell's address as its user sees it."""

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -13,20 +14,23 @@ from mortality_core.arrays import Flags, Floats
 from mortality_core.data import vocabulary as words
 from mortality_core.data.dates import read_dates
 from mortality_core.data.files import FilePath, pick_sheet, read_sheets
-from mortality_core.data.grid import Cell, Grid, shown
+from mortality_core.data.grid import Cell, ErrorCell, Grid, shown
 from mortality_core.data.layouts import ROWS_SEARCHED
 from mortality_core.data.numbers import NumberReader, is_number
+from mortality_core.data.text_files import check_alignment
 from mortality_core.errors import MortalityError, plain_name
 
 _HEADINGS = {
     "member": "member id memberid name membername ref reference memberno membernumber number no",
-    "date_of_birth": "dateofbirth dob birthdate birth born",
+    "date_of_birth": "dateofbirth dob birthdate birth born birthday",
     "age": "age currentage exactage",
     "sex": "sex gender",
-    "pension": "pension annualpension pensionpa amount pensionamount annuity benefit",
+    "pension": "pension annualpension pensionpa amount pensionamount annuity benefit "
+    "annualamount pensionperyear pensionperannum currentpension",
     "retirement_age": "retirementage nra npa normalretirementage normalpensionage pensionage",
-    "increase": "increase increases pensionincrease pensionincreases escalation indexation",
-    "spouse_fraction": "spousefraction spousesfraction spouse spouses spousepercent spouseproportion reversion",
+    "increase": "increase increases pensionincrease pensionincreases escalation indexation increaserate",
+    "spouse_fraction": "spousefraction spousesfraction spouse spouses spousepercent spouseproportion "
+    "reversion spousesproportion spousespercent spousepercentage spousespercentage",
 }
 _ROLES = {word: role for role, listed in _HEADINGS.items() for word in listed.split()}
 _RANGES = {
@@ -41,7 +45,7 @@ _OTHER_UNIT = re.compile(r"month|week|quarter|000|thousand|million|\bpcm\b|\bp\.
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Members:
-    """A checked member list. Each has a date of birth or an age; a pension in payment has retirement age 0."""
+    """A checked member list. Each has a date of birth or an age; a pensioner has retirement age 0."""
 
     names: Sequence[Cell]
     female: Flags
@@ -75,22 +79,30 @@ def read_members(path: FilePath, *, sheet: str | None = None) -> Members:
 
 
 def members_from_grid(grid: Grid) -> Members:
-    headed = (row for row in range(min(len(grid.rows), ROWS_SEARCHED)) if len(_known(grid.row(row))) > 1)
-    top = next(headed, 0)
-    header = grid.row(top) if grid.rows else []
-    columns, notes = _columns(grid.name, header)
-    rows = []
-    for row in range(top + 1, len(grid.rows)):
-        cells = {role: grid.cell(row, column) for role, column in columns.items()}
-        is_note = cells["sex"] is None and not any(map(is_number, cells.values()))
-        if not is_note and not (cells["sex"] is None and any(map(words.is_summary, grid.row(row)))):
+    known = {row: len(set(_known(cells).values())) for row, cells in islice(grid.filled(), ROWS_SEARCHED)}
+    top = max(known, key=known.__getitem__, default=0)
+    columns, notes = _columns(grid.name, grid.row(top) if grid.rows else [])
+    rows, left_out = [], []
+    for row, cells in grid.filled(top + 1):
+        if _is_member(grid, row, columns):
             rows.append(row)
-            if grid.delimiter == "," and is_number(grid.cell(row, len(header))):
-                raise MortalityError(
-                    f"{grid.where(row, len(header))} has no heading. Check for a stray comma."
-                )
+        elif not any(map(words.is_summary, cells)):
+            left_out.append(row)
+    if left_out:
+        notes.append(
+            f"{grid.name} has text but no member in {len(left_out):,} of its rows, "
+            f"first in row {left_out[0] + 1}."
+        )
+    check_alignment(grid, top, rows)
+    if grid.hides_errors and any(
+        grid.cell(row, column) is None for row in rows for column in columns.values()
+    ):
+        notes.append(f"{grid.name} has blank cells, which in xls and xlsb may be errors such as #N/A.")
     places = ((row, column) for role, column in columns.items() if role in _RANGES for row in rows)
-    reader = NumberReader(grid, places, percent=True)
+    symbols = (
+        symbol for row in rows for symbol in "£$€" if symbol in str(grid.cell(row, columns["pension"]))
+    )
+    reader = NumberReader(grid, places, percent=True, currency=next(symbols, ""))
 
     def column(role: str) -> Sequence[Cell] | Floats:
         if role in _RANGES:
@@ -102,6 +114,21 @@ def members_from_grid(grid: Grid) -> Members:
     return _checked(grid.name, values, notes, lambda member, role: grid.where(rows[member], columns[role]))
 
 
+def _is_member(grid: Grid, row: int, columns: dict[str, int]) -> bool:
+    """A row that is neither a note nor a total. A member's faults are found later, and never skipped."""
+    sex = grid.cell(row, columns["sex"])
+    if isinstance(sex, str) and words.SEXES.get(sex.casefold()) in ("male", "female"):
+        return True
+    if (sex is None or words.is_summary(sex)) and any(map(words.is_summary, grid.row(row))):
+        return False
+    facts = (grid.cell(row, column) for role, column in columns.items() if role != "member")
+    return any(isinstance(cell, date | ErrorCell) or is_number(cell) or _is_figures(cell) for cell in facts)
+
+
+def _is_figures(cell: Cell) -> bool:
+    return isinstance(cell, str) and 2 * sum(map(str.isdigit, cell)) > len(cell)
+
+
 def as_members(members: "Members | pd.DataFrame") -> Members:
     if isinstance(members, Members):
         return members
@@ -110,16 +137,17 @@ def as_members(members: "Members | pd.DataFrame") -> Members:
     columns, notes = _columns("The member list", list(members.columns))
     series = {role: members.iloc[:, column] for role, column in columns.items()}
     if not all(values.dtype.kind in "iuf" for role, values in series.items() if role in _RANGES):
-        rows = members.astype(object).where(members.notna(), None).to_numpy().tolist()
+        rows = np.where(members.notna(), members.to_numpy(object), np.array(None)).tolist()
         return members_from_grid(Grid("The member list", [list(members.columns), *rows], relative=True))
     values: dict[str, Sequence[Cell] | Floats] = {"member": members.index.tolist()}
     for role, column in series.items():
-        values[role] = column.to_numpy(float, na_value=np.nan) if role in _RANGES else column.tolist()
+        cells = column.dt.date if column.dtype.kind == "M" else column
+        values[role] = column.to_numpy(float, na_value=np.nan) if role in _RANGES else cells.tolist()
     return _checked("The member list", values, notes, lambda member, _: f"row {members.index[member]}")
 
 
 def _known(header: Sequence[Cell]) -> dict[int, str]:
-    roles = (_ROLES.get(plain_name(re.sub(r"\(.*\)", "", str(cell)))) for cell in header)
+    roles = (_ROLES.get(plain_name(re.sub(r"\(.*\)", "", str(cell)[:200]))) for cell in header)
     return {column: role for column, role in enumerate(roles) if role}
 
 
@@ -154,10 +182,13 @@ def _checked(
     def describe(member: int, role: str = "sex") -> str:
         return f"Member {shown(names[member])} ({where(member, role)})"
 
-    sexes = {cell: words.SEXES.get(plain_name(cell)) for cell in set(values["sex"])}
-    for member, cell in enumerate(values["sex"]):
-        if sexes.get(cell) not in ("male", "female"):
-            raise MortalityError(f"{describe(member)}: the sex is {shown(cell)}. Write M or F.")
+    written = list(map(str, values["sex"]))
+    sexes = {text: words.SEXES.get(plain_name(text)) for text in set(written)}
+    for member, text in enumerate(written):
+        if sexes[text] not in ("male", "female"):
+            raise MortalityError(
+                f"{describe(member)}: the sex is {shown(values['sex'][member])}. Write M or F."
+            )
     numbers = {}
     for role, (low, high) in _RANGES.items():
         column, about = np.array(values.get(role, np.zeros(count)), float), role.replace("_", " ")
@@ -176,5 +207,5 @@ def _checked(
         born = read_dates(
             list(values["date_of_birth"]), lambda row: describe(row, "date_of_birth") + ": the date"
         )
-    female = np.array([sexes[cell] == "female" for cell in values["sex"]])
+    female = np.array([sexes[text] == "female" for text in written])
     return Members(names, female, born, numbers, tuple(notes), describe)

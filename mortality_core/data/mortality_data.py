@@ -1,7 +1,7 @@
 """Deaths and exposures by single age and calendar year."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -71,6 +71,7 @@ class MortalityData(Plottable):
 
     def exposure_as(self, exposure_type: str) -> Floats:
         """Exposures of either type, taking deaths to fall in mid-year: initial = central + deaths / 2."""
+        exposure_type = one_of("exposure type", exposure_type, EXPOSURE_TYPES)
         if exposure_type == self.exposure_type:
             return self.exposure_values
         sign = 1 if exposure_type == "initial" else -1
@@ -130,13 +131,15 @@ def tidy_surface(name: str, table: pd.DataFrame, *, signed: bool = False) -> pd.
     try:
         values = table.to_numpy(dtype=float, na_value=np.nan)
         bad = np.zeros(values.shape, bool)
-    except (TypeError, ValueError):
-        values = table.apply(pd.to_numeric, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    except (TypeError, ValueError, OverflowError):
+        values = (
+            table.astype(str).apply(pd.to_numeric, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+        )
         bad = np.isnan(values) & table.notna().to_numpy()
     for row, column in np.argwhere(bad | np.isinf(values) | ((values < 0) & (not signed)))[:1]:
         fault = "is negative" if values[row, column] < 0 else "is not a number"
         raise MortalityError(
-            f"{name} at age {ages[row]}, year {years[column]} {fault}: {table.iat[row, column]}. "
+            f"{name} at age {ages[row]}, year {years[column]} {fault}: {table.iat[row, column]!s}. "
             "Correct it, or use NaN to exclude it."
         )
     return surface(values[np.ix_(ages.argsort(), years.argsort())], np.sort(ages), np.sort(years))
@@ -158,7 +161,7 @@ def _labels(name: str, what: str, index: "pd.Index[Any]", low: int, high: int) -
 def _within(what: str, wanted: tuple[int, int] | None, labels: Ints) -> slice:
     if wanted is None:
         return slice(None)
-    if np.shape(wanted) != (2,):
+    if isinstance(wanted, str) or not isinstance(wanted, Sized) or len(wanted) != 2:
         raise MortalityError(f"Give {what} as (first, last), such as ({labels[0]}, {labels[-1]}).")
     first, last = (whole_number(f"Each of the {what}", end, 0, limits.LAST_YEAR) for end in wanted)
     if not labels[0] <= first <= last <= labels[-1]:

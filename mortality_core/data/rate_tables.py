@@ -1,125 +1,90 @@
 """Tables of q and improvement scales, by age or by age and year, the SOA's exports among them."""
 
-from collections.abc import Sequence
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
-from xml.etree.ElementTree import Element, ParseError
 
 import pandas as pd
-from defusedxml import DefusedXmlException, ElementTree
 
 from mortality_core.data import vocabulary as words
 from mortality_core.data.files import FilePath, pick_sheet, read_bytes, read_sheets
-from mortality_core.data.grid import Cell, Grid, shown
-from mortality_core.data.layouts import ROWS_SEARCHED, Entry, Layout, NoTableError, find_layout, value_column
+from mortality_core.data.grid import Cell, Grid
+from mortality_core.data.layouts import (
+    NO_YEAR,
+    ROWS_SEARCHED,
+    Layout,
+    NoTableError,
+    find_layout,
+    layout_by_age,
+)
 from mortality_core.data.numbers import is_number
-from mortality_core.data.tables import NO_YEAR, read_cells
+from mortality_core.data.soa import from_export, from_xtbml, is_xtbml
+from mortality_core.data.tables import read_cells
 from mortality_core.errors import MortalityError, plain_name
 
 Rates: TypeAlias = "pd.Series[float] | pd.DataFrame"
 
 _WANTED = ("q", "rates", "value")
-_SELECT = "holds more than one table, as a select table does. Save the one that you need, by attained age."
+_END_LABEL = re.compile(r"(?:≤|<=) ?(\d+)|(\d{4}) ?(?:\+|and (?:later|after))")
 
 
 def read_table(path: FilePath, *, sex: str | None = None, sheet: str | None = None) -> Rates:
     """Read a table of q or an improvement scale: a Series by age, or a DataFrame by age and year.
 
     The file may be XTbML or CSV as the Society of Actuaries exports them, or any text file or workbook.
+    Where such an export holds several tables, `sheet` is the number of one, such as "2".
     """
     content = read_bytes(path)
-    if b"<XTbML" in content[:2000].replace(b"\0", b""):
-        return rates_from_grid(_xtbml_grid(Path(path).name, content), low=-1)
-    return rates_from_grid(pick_sheet(path, read_sheets(path), sheet, "Basis", "sheet"), sex, low=-1)
+    if is_xtbml(content):
+        return rates_from_grid(from_xtbml(Path(path).name, content, sheet), sex, low=-1)
+    sheets = read_sheets(path)
+    if len(sheets) == 1 and (sheet is None or str(sheet) not in sheets):
+        export = from_export(pick_sheet(path, sheets, None, "Basis", "sheet"), sheet)
+        if export is not None:
+            return rates_from_grid(export, sex, low=-1)
+    return rates_from_grid(pick_sheet(path, sheets, sheet, "Basis", "sheet"), sex, low=-1)
 
 
 def rates_from_grid(grid: Grid, sex: str | None = None, low: float = 0) -> Rates:
     """Rates from `low` to 1."""
-    if "death rates (period" in grid.title:
+    if re.search(r"death rates \((period|cohort)", grid.title):
         raise MortalityError(f"By its title, {grid.name} holds central rates m. Give q = 1 − exp(−m).")
-    grid = _without_soa_preamble(grid)
+    grid = from_export(grid, None) or grid
+    top = [[_without_end_marks(cell) for cell in row] for row in grid.rows[:ROWS_SEARCHED]]
+    grid = replace(grid, rows=[*top, *grid.rows[ROWS_SEARCHED:]])
     try:
         layout = find_layout(grid, _WANTED, sex)
     except NoTableError:
-        layout = _by_age(grid, sex)
+        layout = _unheaded(grid, sex)
+    named, asked = layout.sex or words.sex_named(grid.name), words.SEXES.get(plain_name(sex))
+    if named and asked and named != asked:
+        raise MortalityError(f"{grid.name} is for {named}s, but the sex chosen is {asked}. Use one sex.")
     table = read_cells(grid, layout, "rates", (low, 1)).values
     if (gaps := table.isna()).any(axis=None):
         age = gaps.any(axis=1).idxmax()
-        places = ((e.row, e.column) for e in layout.entries if e.age.value == age and gaps.at[age, e.year])
+        year = gaps.loc[[age]].any().idxmax()
+        places = ((e.row, e.column) for e in layout.entries if e.age.value == age and e.year == year)
         where = next((grid.where(*place) for place in places), grid.name)
-        raise MortalityError(f"{where} has no rate for age {age}. A table needs one in every cell.")
+        about = f"age {age}" if year == NO_YEAR else f"age {age} in {year}"
+        raise MortalityError(f"{where} has no rate for {about}. A table needs one in every cell.")
     return table[NO_YEAR].rename(None) if NO_YEAR in table.columns else table
 
 
-def _without_soa_preamble(grid: Grid) -> Grid:
-    starts = [row for row in range(len(grid.rows)) if plain_name(grid.cell(row, 0)) == "rowcolumn"]
-    if not starts:
-        return grid
-    if len(starts) > 1:
-        raise MortalityError(f"{grid.name} {_SELECT}")
-    for row in range(starts[0]):
-        if plain_name(grid.cell(row, 0)) == "scalingfactor":
-            _check_unscaled(grid.name, grid.cell(row, 1))
-    header = ["age", *grid.rows[starts[0]][1:]]
-    return replace(grid, rows=[*[[]] * starts[0], header, *grid.rows[starts[0] + 1 :]])
+def _without_end_marks(cell: Cell) -> Cell:
+    """Scales label their first age `≤ 20` and their last year `2037+`, and the rate holds at that label."""
+    match = _END_LABEL.fullmatch(cell.strip()) if isinstance(cell, str) else None
+    return match[1] or match[2] if match else cell
 
 
-def _check_unscaled(name: str, factor: Cell) -> None:
-    if plain_name(factor) not in ("0", "00", "none", ""):
-        raise MortalityError(f"{name} has the scaling factor {factor}. Save it with plain rates.")
-
-
-def _by_age(grid: Grid, sex: str | None) -> Layout:
-    """A column of ages beside a column of rates, which needs a heading only if there are several."""
-    for top in range(min(len(grid.rows), ROWS_SEARCHED)):
-        filled = [column for column, cell in enumerate(grid.row(top)) if cell is not None]
-        if (
-            len(filled) < 2
-            or not words.as_age(grid.cell(top, filled[0]))
-            or not is_number(grid.cell(top, filled[1]))
-        ):
-            continue
-        side, column, headings = filled[0], filled[1], dict(enumerate(grid.row(top - 1) if top else ()))
-        if len(filled) > 2 or words.counts_heading(headings.get(column)):
-            if not any(headings.values()):
-                raise MortalityError(
-                    f"{grid.name} has several columns of rates. Head them with years or sexes."
-                )
-            column = value_column(grid, top - 1, headings, _WANTED, sex)[0]
-        layout = Layout(top - 1)
-        for row in range(top, len(grid.rows)):
-            if age := words.as_age(grid.cell(row, side)):
-                layout.entries.append(Entry(age, NO_YEAR, row, column))
-            elif is_number(grid.cell(row, column)) and not words.is_summary(grid.cell(row, side)):
-                raise MortalityError(
-                    f"{grid.where(row, side)} should be an age, but is {shown(grid.cell(row, side))}. Correct it."
-                )
-        return layout
+def _unheaded(grid: Grid, sex: str | None) -> Layout:
+    """A column of ages with no heading that we know, and rates beside it."""
+    for first, cells in grid.filled():
+        if words.as_age(cells[0]):
+            side = grid.row(first).index(cells[0])
+            if any(is_number(cell) for cell in cells[1:]) or words.as_age(grid.cell(first + 1, side)):
+                return layout_by_age(grid, first, side, _WANTED, sex)
     raise MortalityError(
         f"{grid.name} has no table of rates. Give ages down its first column, and beside them one column of "
         "rates, or a column for each year with the years on top."
     )
-
-
-def _xtbml_grid(name: str, content: bytes) -> Grid:
-    try:
-        tables = ElementTree.fromstring(content, forbid_dtd=True).findall("Table")
-    except (ParseError, DefusedXmlException, LookupError, ValueError):
-        raise MortalityError(f"{name} is not plain, well-formed XTbML. Download it again.") from None
-    if len(tables) != 1:
-        raise MortalityError(f"{name} {_SELECT}" if tables else f"{name} holds no table. Download it again.")
-    _check_unscaled(name, tables[0].findtext("MetaData/ScalingFactor"))
-    axes = [plain_name(axis.findtext("AxisName")) for axis in tables[0].iterfind("MetaData/AxisDef")]
-    if axes not in (["age"], ["age", "year"]):
-        raise MortalityError(
-            f"{name} is by {' and '.join(axes)}. A table by age, or by age and year, is needed."
-        )
-
-    def values(axis: Element, *labels: Cell) -> list[Sequence[Cell]]:
-        return [(*labels, value.get("t"), value.text) for value in axis.iter("Y")]
-
-    rows: list[Sequence[Cell]] = [(*axes, "value")]
-    for axis in tables[0].iterfind("Values/Axis"):
-        rows += values(axis, axis.get("t")) if len(axes) == 2 else values(axis)
-    return Grid(name, rows, delimiter=",")

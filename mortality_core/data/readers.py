@@ -1,14 +1,16 @@
 """Deaths and exposures from files, sheets and ranges."""
 
 import re
+from itertools import islice
 
 from mortality_core.arrays import spans
+from mortality_core.data import vocabulary as words
 from mortality_core.data.files import FilePath, pick_sheet, read_sheets
 from mortality_core.data.grid import Grid
 from mortality_core.data.layouts import find_layout
-from mortality_core.data.mortality_data import MortalityData
+from mortality_core.data.mortality_data import EXPOSURE_TYPES, MortalityData
 from mortality_core.data.tables import GridTable, read_cells
-from mortality_core.errors import MissingArgumentError, MortalityError
+from mortality_core.errors import MissingArgumentError, MortalityError, one_of, plain_name
 
 # Titles of the Human Mortality Database, whose files of every kind share one layout.
 _OTHER_KINDS = {
@@ -17,6 +19,7 @@ _OTHER_KINDS = {
     r"population size \(": "holds 1 January populations, which are not exposures. Use the Exposures file.",
 }
 _KINDS = {"deaths": r"deaths \(period", "exposures": r"exposure to risk \(period"}
+_IN_THOUSANDS = re.compile(r"\bin (thousands|millions)|\((thousands?|millions?|'?000'?s?)\)", re.IGNORECASE)
 _ORDER = "Give two files: the deaths first, then the exposures."
 
 
@@ -36,12 +39,21 @@ def read_data(
     """
     sheets = read_sheets(path)
     deaths = pick_sheet(path, sheets, deaths_sheet, "Deaths", "deaths_sheet")
-    if exposures_path is None and len(sheets) == 1 and exposures_sheet is None:
+    if exposures_path is None and exposures_sheet is None and (len(sheets) == 1 or _has_exposures(deaths)):
         return data_from_grids(deaths, deaths, sex=sex, exposure_type=exposure_type)
     if exposures_path is not None:
         path, sheets = exposures_path, read_sheets(exposures_path)
     exposures = pick_sheet(path, sheets, exposures_sheet, "Exposures", "exposures_sheet")
     return data_from_grids(deaths, exposures, sex=sex, exposure_type=exposure_type)
+
+
+def _has_exposures(grid: Grid) -> bool:
+    """Whether a row has headings for both deaths and exposures."""
+    for _, cells in islice(grid.filled(), 20):
+        roles = {found[0] for cell in cells if (found := words.counts_heading(cell))}
+        if {"age", "year", "deaths"} <= roles and roles & {"exposures", "initial exposures"}:
+            return True
+    return False
 
 
 def data_from_grids(
@@ -56,15 +68,15 @@ def data_from_grids(
     deaths = _counts(deaths_grid, "deaths", sex)
     if deaths_grid == exposures_grid and deaths.layout.role == "value":
         raise MissingArgumentError(
-            f"{deaths_grid.name} holds one table of numbers. Fitting needs both deaths and exposures, and rates "
-            "alone will not do. Give the exposures in a file or sheet of their own.",
+            f"{deaths_grid.name} holds one table of numbers. Fitting needs both deaths and exposures, and "
+            "rates alone will not do. Give the exposures in a file or sheet of their own.",
             "exposures_path",
         )
     exposures = _counts(exposures_grid, "exposures", sex)
-    notes = deaths.layout.notes + exposures.layout.notes
-    if sex is not None:
-        unsexed = (table.grid.name for table in (deaths, exposures) if not table.layout.by_sex)
-        notes += [f"{name} does not say which sex it holds; it is taken to be {sex}." for name in unsexed]
+    notes = deaths.layout.notes + exposures.layout.notes + _sex_notes((deaths, exposures), sex)
+    if deaths_grid == exposures_grid and exposures.layout.role == "value":
+        place = exposures_grid.where(exposures.layout.header_row, exposures.layout.entries[0].column)
+        notes.append(f"{place} does not say what its column holds; it is taken to be the exposures.")
     top = min((table.open_age for table in (deaths, exposures) if table.open_age is not None), default=None)
     if top is not None:
         notes.append(f"The open age group {top}+ is left out.")
@@ -72,11 +84,11 @@ def data_from_grids(
     years = _shared(deaths, exposures, "year", None, strict=same_years)
     if len(years) < max(len(deaths.values.columns), len(exposures.values.columns)):
         notes.append(
-            f"Deaths cover {spans(deaths.values.columns)} and exposures {spans(exposures.values.columns)}; "
-            f"only {spans(years)} is kept."
+            f"Deaths cover {spans(map(int, deaths.values.columns))} "
+            f"and exposures {spans(map(int, exposures.values.columns))}; only {spans(years)} is kept."
         )
     if exposures.layout.role == "initial exposures":
-        if exposure_type == "central":
+        if one_of("exposure type", exposure_type or "initial", EXPOSURE_TYPES) == "central":
             raise MortalityError(f"{exposures_grid.name} holds initial exposures. Set exposure_type to that.")
         exposure_type = "initial"
     return MortalityData(
@@ -92,7 +104,29 @@ def _counts(grid: Grid, what: str, sex: str | None) -> GridTable:
     for pattern, verdict in (_OTHER_KINDS | {_KINDS[other]: f"holds {other}, not {what}. {_ORDER}"}).items():
         if re.search(pattern, grid.title):
             raise MortalityError(f"By its title, {grid.name} {verdict}")
-    return read_cells(grid, find_layout(grid, (what, f"initial {what}", "value"), sex), what)
+    layout = find_layout(grid, (what, f"initial {what}", "value"), sex)
+    above = " ".join(cell for row in grid.rows[: layout.header_row] for cell in row if isinstance(cell, str))
+    if unit := _IN_THOUSANDS.search(above):
+        raise MortalityError(
+            f"The title of {grid.name} says '{unit[0]}'. Give the {what} in full, and correct the title."
+        )
+    return read_cells(grid, layout, what)
+
+
+def _sex_notes(tables: tuple[GridTable, GridTable], sex: str | None) -> list[str]:
+    """A table's own labels say which sex it holds; failing them, its name may."""
+    stated = [(table.grid.name, table.layout.sex or words.sex_named(table.grid.name)) for table in tables]
+    known = [
+        (f"{name} is for {its_sex}s", its_sex) for name, its_sex in stated if its_sex in ("male", "female")
+    ]
+    if (asked := words.SEXES.get(plain_name(sex))) is not None:
+        known.append((f"the sex chosen is {asked}", asked))
+    for claim, its_sex in known[1:]:
+        if its_sex != known[0][1]:
+            raise MortalityError(f"{known[0][0]}, but {claim}. Use one sex throughout, or correct the name.")
+    taken = sex or next((table.layout.sex for table in tables if table.layout.sex), None)
+    unsexed = (name for name, its_sex in stated if taken and its_sex is None)
+    return [f"{name} does not say which sex it holds; it is taken to be {taken}." for name in unsexed]
 
 
 def _shared(

@@ -11,6 +11,7 @@ from typing import IO, Any, TypeAlias
 
 from mortality_core import limits
 from mortality_core.data.grid import NO_STORED_VALUE, Cell, ErrorCell, Grid
+from mortality_core.data.open_document import read_tables
 from mortality_core.errors import MortalityError
 
 Sheets: TypeAlias = dict[str, Callable[[], Grid]]
@@ -31,6 +32,8 @@ def read_workbook(name: str, content: bytes) -> Sheets:
             _check_unpacked_size(name, archive)
             if "xl/workbook.xml" in archive.namelist():
                 return _open_xml_sheets(name, content, archive)
+            if "content.xml" in archive.namelist():
+                return _open_document_sheets(name, archive)
         return _other_sheets(name, content)
 
 
@@ -44,14 +47,16 @@ def _reading(name: str) -> Iterator[None]:
         raise
     except BaseException as error:
         raise MortalityError(
-            f"{name} cannot be read as a workbook: it is damaged or has a password ({type(error).__name__}). "
+            f"{name} cannot be read as a workbook: it is damaged, has a password or is of another kind. "
             "Open it in a spreadsheet program and save it as xlsx, without a password."
         ) from error
 
 
 def _check_unpacked_size(name: str, archive: zipfile.ZipFile) -> None:
     parts = archive.infolist()
-    loaded = [part.file_size for part in parts if not re.match(r"xl/worksheets/.*\.xml$", part.filename)]
+    loaded = [
+        part.file_size for part in parts if not re.match(r"(xl/worksheets/.*|content)\.xml$", part.filename)
+    ]
     if (
         sum(part.file_size for part in parts) > limits.MAX_UNPACKED_BYTES
         or max(loaded, default=0) > limits.MAX_LOADED_PART_BYTES
@@ -77,7 +82,7 @@ def _open_xml_sheets(name: str, content: bytes, archive: zipfile.ZipFile) -> She
         book(values=values)[sheet].reset_dimensions()  # some programs store a wrong size
         cells = 0
         for row in book(values=values)[sheet].iter_rows(max_row=last_row):
-            if (cells := cells + len(row)) > limits.MAX_CELLS:
+            if (cells := cells + len(row) + 1) > limits.MAX_CELLS:
                 raise _too_many_cells(name, sheet)
             yield row
 
@@ -129,6 +134,16 @@ def _scan(source: IO[bytes]) -> tuple[int | None, bool]:
     return last_row, has_formulas
 
 
+def _open_document_sheets(name: str, archive: zipfile.ZipFile) -> Sheets:
+    def grid(title: str, rows: list[list[Cell]] | None) -> Grid:
+        if rows is None:
+            raise _too_many_cells(name, title)
+        return Grid(title, rows)
+
+    with archive.open("content.xml") as source:
+        return {title: partial(grid, title, rows) for title, rows in read_tables(source)}
+
+
 def _other_sheets(name: str, content: bytes) -> Sheets:
     from python_calamine import CalamineWorkbook
 
@@ -140,6 +155,6 @@ def _other_sheets(name: str, content: bytes) -> Sheets:
             last_row, last_column = sheet.end or (0, 0)
             if (last_row + 1) * (last_column + 1) > limits.MAX_CELLS:
                 raise _too_many_cells(name, title)
-            return Grid(title, sheet.to_python(skip_empty_area=False))
+            return Grid(title, sheet.to_python(skip_empty_area=False), hides_errors=True)
 
     return {title: partial(grid, title) for title in book.sheet_names}

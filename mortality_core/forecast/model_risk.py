@@ -42,8 +42,8 @@ def _narrowing(paths: Simulation) -> list[str]:
     if not fan < _NARROWING * min(history, 1):
         return []
     return [
-        f"its fans narrow with age. At {ages[-1]} they are {fan:.0%} as wide as at {ages[0]}, while historical "
-        f"volatility is {history:.0%} as great. It may understate the risk at high ages."
+        f"its fans narrow with age. At {ages[-1]} they are {fan:.0%} as wide as at {ages[0]}, while "
+        f"historical volatility is {history:.0%} as great. It may understate the risk at high ages."
     ]
 
 
@@ -85,12 +85,11 @@ def forecast_scenarios(fit: Fit, years: int = 24, cohorts: int = 45, **options: 
     """
     last = int(fit.data.years[-1])
     years = whole_number("The scenarios' recent years", years, 5, len(fit.data.years) - 1)
-    everything = options | {"period_lookback": None, "cohort_lookback": None}
+    shorter: dict[str, Any] = options | {"period_lookback": years, "cohort_lookback": cohorts}
+    everything: dict[str, Any] = options | {"period_lookback": None, "cohort_lookback": None}
     recent = fit.estimator.refit(fit.data.select(years=(last - years + 1, last)))
     return {
         "1: all data": simulate(fit, **everything),
-        "2: recent indexes": simulate(
-            fit, **options | {"period_lookback": years, "cohort_lookback": cohorts}
-        ),
+        "2: recent indexes": simulate(fit, **shorter),
         "3: recent data": simulate(recent, **everything),
     }

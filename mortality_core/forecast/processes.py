@@ -94,7 +94,7 @@ class _Contrasts:
 
 
 def _autocovariances(ar: Floats, ma: Floats, count: int) -> Floats:
-    """Of an ARMA process with unit shocks: Yule and Walker's equations for its AR part, then the MA filter."""
+    """Of an ARMA process with unit shocks: the Yule-Walker equations for its AR part, then the MA filter."""
     first, size = len(ar) + 1, count + len(ar) + len(ma) + 1
     equations, rows = np.eye(size), np.arange(size)
     for lag, coefficient in enumerate(ar, start=1):

@@ -114,8 +114,8 @@ def _paths(
     has_cohort, count = "cohort_index" in fit.terms.values, len(fit.terms.indexes)
     if paths * (count * horizon + has_cohort * len(cohorts)) > limits.MAX_SIMULATED_VALUES:
         raise MortalityError(
-            f"{paths:,} paths over {horizon} years would need over {limits.MAX_SIMULATED_VALUES * 8 // 10**6} MB. "
-            "Use fewer paths, or a shorter horizon."
+            f"{paths:,} paths over {horizon} years would need over "
+            f"{limits.MAX_SIMULATED_VALUES * 8 // 10**6} MB. Use fewer paths, or a shorter horizon."
         )
     own = Dynamics(fit.name, fit.terms, rules)
     every = [Dynamics(fit.name, terms, rules) for terms in samples.terms[:paths]] if samples else [own]
@@ -170,7 +170,10 @@ def _check_estimated(fit: Fit, terms: AgeTerms, unknown_cohorts: list[int]) -> N
 
 
 def _jump_off(fit: Fit, dynamics: Dynamics) -> Floats:
-    """Observed less fitted η in the last year that was used. Its youngest cohorts take their projected index."""
+    """Observed less fitted η in the last year that was used.
+
+    Its youngest cohorts take their projected index.
+    """
     terms, ages = dynamics.terms, fit.data.ages
     column = int(np.flatnonzero(fit.cells.total("year"))[-1])
     crude, year = fit.data.crude_m.to_numpy()[:, column], int(fit.data.years[column])
@@ -188,4 +191,4 @@ def _jump_off(fit: Fit, dynamics: Dynamics) -> Floats:
         raise MortalityError(
             f"{fit.name} has no fitted rate at some ages in {year}. Start from fitted rates."
         )
-    return fit.likelihood.link.predictor(crude) - fitted
+    return np.asarray(fit.likelihood.link.predictor(crude) - fitted)

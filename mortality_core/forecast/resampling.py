@@ -91,7 +91,7 @@ def _semiparametric(fit: Fit) -> Sampler:
 
 
 def _residual(fit: Fit) -> Sampler:
-    """A table of each cell's residual against its deaths is built once, and read backwards for each sample."""
+    """Each cell's residual is tabulated against its deaths once, and read backwards for each sample."""
     likelihood, predictor = fit.likelihood, fit.predictor[fit.cells.used]
     residuals = fit.cell_residuals("deviance") * np.sqrt(fit.n_obs / max(fit.n_obs - fit.n_params, 1))
     mean, variance = likelihood.family.moments(likelihood.exposures, likelihood.link.m(predictor))

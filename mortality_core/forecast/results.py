@@ -138,7 +138,9 @@ class Simulation(Forecast):
         return pd.DataFrame(rates, pd.Index(self.years, name="year"), copy=False)
 
     def fan(self, of: int | str, years: int | None = None) -> pd.DataFrame:
-        """Quantiles from 5% to 95% of q at an age, or of an index such as `period_index_1`, for the first `years`."""
+        """Quantiles from 5% to 95% of q at an age, or of an index such as `period_index_1`, for the first
+        `years`.
+        """
         if isinstance(of, str):
             labels, paths = choose(f"index of {self.fit.name}", of, self._index_paths())
             return fan_of(labels[:years], paths[:years])

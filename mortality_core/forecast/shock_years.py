@@ -46,6 +46,6 @@ def shock_warnings(fit: Fit) -> list[str]:
         return []
     sizes = ", ".join(f"{size:+.0%}" for size in found.values())
     return [
-        f"Mortality in {spans(found)} looks like a shock ({sizes} against the earlier trend). It bears on the "
-        "starting point, the drift and the volatility of the forecast. Consider exclude_years."
+        f"Mortality in {spans(found)} looks like a shock ({sizes} against the earlier trend). It bears on "
+        "the starting point, the drift and the volatility of the forecast. Consider exclude_years."
     ]

@@ -51,7 +51,8 @@ def apci(
 ) -> Decomposition:
     """Minimises the year-weighted deviance plus 10^S times the squared differences of each of α, β, κ and γ.
 
-    A quadratic in γ cannot pass to κ without changing κ's penalty, so Σγ = Σcγ = Σc²γ = 0 is imposed in the fit.
+    A quadratic in γ cannot pass to κ without changing κ's penalty, so Σγ = Σcγ = Σc²γ = 0 is imposed in the
+    fit.
     """
     powers = numbers("S for α, β, κ and γ", USUAL_SMOOTHING if smoothing is None else smoothing, 4, -3, 12)
     orders = [int(order) for order in numbers("an order for α, β, κ and γ", orders or USUAL_ORDERS, 4, 2, 4)]

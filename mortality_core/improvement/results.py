@@ -80,7 +80,10 @@ class Decomposition(Plottable):
 
     @property
     def diagnostics(self) -> "pd.Series[float]":
-        """Of the standardised residuals, against N(0,1). They are correlated, so the p-value is indicative."""
+        """Of the standardised residuals, against N(0,1).
+
+        They are correlated, so the p-value is indicative.
+        """
         z = self._ordered()
         centred = (z - z.mean()) / (z.std() or 1)
         statistic = anderson_darling(z)
@@ -97,7 +100,7 @@ class Decomposition(Plottable):
 
     def component_tables(self) -> dict[str, pd.DataFrame]:
         """Age by age; period by year at a few ages; cohort by year of birth, averaged over its cells."""
-        ages = np.unique(np.quantile(self.ages, (0.1, 0.5, 0.9), method="nearest"))
+        ages = np.unique(self.ages[np.round(np.array([0.1, 0.5, 0.9]) * (len(self.ages) - 1)).astype(int)])
         period = self.period.loc[ages].T.rename(columns="Age {}".format).rename_axis(columns=None)
         if np.allclose(period.std(axis=1).fillna(0), 0):
             period = period.bfill(axis=1).iloc[:, :1].set_axis(["All ages"], axis=1)

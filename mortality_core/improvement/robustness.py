@@ -84,8 +84,8 @@ class Robustness(Plottable):
         if not others:
             return f"{self.recommended} is recommended: {rule}, which is true of no other structure."
         return (
-            f"{self.recommended} is recommended: {rule}. That is also true of {others}, but its residuals are "
-            f"the nearest to normal (Anderson-Darling {statistic:.1f})."
+            f"{self.recommended} is recommended: {rule}. That is also true of {others}, but its residuals "
+            f"are the nearest to normal (Anderson-Darling {statistic:.1f})."
         )
 
     def _charts(self) -> list[LineChart]:
@@ -163,10 +163,10 @@ def robustness(
 def _greatest_change(variations: Iterable[Decomposition]) -> float:
     """In any term, between any two variations, in the cells that both were fitted to."""
     fits = []
-    for one in variations:
-        if not one.converged:
+    for variation in variations:
+        if not variation.converged:
             return np.nan
-        fits.append(one)
+        fits.append(variation)
     changes = []
     for pair in combinations(fits, 2):
         ages, years = np.intersect1d(pair[0].ages, pair[1].ages), np.intersect1d(pair[0].years, pair[1].years)

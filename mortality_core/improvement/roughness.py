@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from mortality_core.improvement.results import Decomposition
 from mortality_core.improvement.smoothing import check_size, numbers
 from mortality_core.improvement.splines import differences
 from mortality_core.improvement.structures import constraint_sets
+from mortality_core.improvement.tuning import best_lambdas
 from mortality_core.models.catalogue import M3
 from mortality_core.models.cells import Cells
 from mortality_core.models.constraints import identify
@@ -48,25 +50,19 @@ def left_out_errors(predictor: Predictor, response: Floats) -> Floats:
 
 
 def roughness_fit(raw: pd.DataFrame, smoothing: Iterable[float] | None) -> Decomposition:
-    from scipy.optimize import minimize
-
     ages, years, values = raw.index.to_numpy(), raw.columns.to_numpy(), raw.to_numpy()
     check_size(ages, range(len(years) + 1))
     cells = Cells(ages, years, ~np.isnan(values))
     squares = LeastSquares(values[cells.used], np.ones(len(cells)))
 
-    def score(powers: Floats) -> float:
+    def score(lambdas: Floats) -> float:
         return float(
-            np.log(np.mean(left_out_errors(penalised(cells, 10**powers), squares.response) ** 2) + 1e-300)
+            np.log(np.mean(left_out_errors(penalised(cells, lambdas), squares.response) ** 2) + 1e-300)
         )
 
     given = None if smoothing is None else numbers("λ for age, period and cohort", smoothing, 3, 1e-6, 1e9)
     with explained("The roughness penalty"):
-        if (lambdas := given) is None:
-            start = min((np.array(powers) * 2.5 for powers in np.ndindex(3, 3, 3)), key=score)
-            options = {"initial_simplex": start + np.eye(4, 3), "xatol": 0.05, "fatol": 1e-6}
-            found = minimize(score, start, method="Nelder-Mead", bounds=[_LOG_RANGE] * 3, options=options)
-            lambdas = tuple(float(f"{10**power:.3g}") for power in found.x)
+        lambdas = given or best_lambdas(score, product((0, 2.5, 5), repeat=3), _LOG_RANGE, 1e-6)
         structure = Structure(penalised(cells, lambdas))
         solution = solve(structure, squares)
         terms = terms_of(structure, identify(structure, solution.values, constraint_sets(M3)["baseline"]))

@@ -1,17 +1,18 @@
 """Poisson P-splines in age and year of birth (Currie, Durban and Eilers, 2004)."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from scipy.linalg import cho_solve_banded, cholesky_banded
 
-from mortality_core.arrays import Floats, spans, surface
+from mortality_core.arrays import Floats, Ints, spans, surface
 from mortality_core.charts import HeatMap, Line, LineChart
 from mortality_core.data.mortality_data import MortalityData
 from mortality_core.errors import MortalityError, real_number, warn
 from mortality_core.improvement.splines import differences, spline_basis
+from mortality_core.improvement.tuning import best_lambdas
 from mortality_core.models.cells import Cells, Observer
 from mortality_core.models.families import POISSON
 from mortality_core.models.likelihood import Likelihood
@@ -26,7 +27,10 @@ _OVERLAP = 3  # a cubic B-spline overlaps this many of its neighbours on each si
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Smoothed(Plottable):
-    """`smoothing` holds the two λ, for age and for cohort. Improvement is 1 − q(t)/q(t−1), with q = m/(1 + m/2)."""
+    """`smoothing` holds the two λ, for age and for cohort.
+
+    Improvement is 1 − q(t)/q(t−1), with q = m/(1 + m/2).
+    """
 
     data: MortalityData
     rates: Floats
@@ -54,8 +58,8 @@ class Smoothed(Plottable):
         logs = pd.DataFrame(
             {"raw": self.data.crude_m.stack(future_stack=True), "smooth": self.m.stack(future_stack=True)}
         )
-        cells = logs.where(logs > 0).apply(np.log).reset_index().eval("cohort = year - age")
-        assert isinstance(cells, pd.DataFrame)
+        cells = logs.where(logs > 0).apply(np.log).reset_index()
+        cells["cohort"] = cells["year"] - cells["age"]
         charts = []
         for fixed, across, chosen, name in (("age", "year", ages, "Age"), ("cohort", "age", cohorts, "Born")):
             lines = []
@@ -82,7 +86,8 @@ class Smoothed(Plottable):
     def __repr__(self) -> str:
         summary = (
             f"Smoothed rates: ages {spans(self.data.ages)}, years {spans(self.data.years)}, λ = "
-            f"({self.smoothing[0]:.3g}, {self.smoothing[1]:.3g}), effective dimension {self.effective_dimension:.1f}"
+            f"({self.smoothing[0]:.3g}, {self.smoothing[1]:.3g}), effective dimension "
+            f"{self.effective_dimension:.1f}"
         )
         return "\n".join((summary, *self.warnings))
 
@@ -93,7 +98,7 @@ def improvement_of(m: pd.DataFrame) -> pd.DataFrame:
     return (1 - q / q.where(q > 0).shift(axis=1)).iloc[:, 1:]
 
 
-def check_size(ages: Sequence[object] | Floats, years: Sequence[object] | Floats) -> None:
+def check_size(ages: Sized, years: Sized) -> None:
     if min(len(ages), len(years)) < LEAST_SIZE:
         raise MortalityError(
             f"Improvements need at least {LEAST_SIZE} ages and {LEAST_SIZE} years, and this range has "
@@ -149,13 +154,13 @@ class _Smoother:
         self.cells, self.likelihood = cells, likelihood
         self.by_age, self.by_cohort = (spline_basis(cells.labels[axis]) for axis in ("age", "cohort"))
         self.shape = (self.by_cohort.shape[1], self.by_age.shape[1])
-        self.coefficients: Floats | None = None
+        self.coefficients: Floats = np.zeros(self.shape)
         self._rough = [differences(size, 2) for size in self.shape]
         self._age_pairs = _neighbour_products(self.by_age, range(-_OVERLAP, _OVERLAP + 1))
         self._cohort_pairs = _neighbour_products(self.by_cohort, range(_OVERLAP + 1))
 
     @staticmethod
-    def places(cells: Cells) -> tuple[Floats, ...]:
+    def places(cells: Cells) -> tuple[Ints, Ints]:
         return cells.positions["cohort"], cells.positions["age"]
 
     def surface(self) -> Floats:
@@ -191,10 +196,7 @@ class _Smoother:
     def fit(self, age: float, cohort: float) -> tuple[float, float, bool]:
         """The deviance, the effective dimension, and whether Newton's method converged."""
         penalty, likelihood, converged = self._penalty(age, cohort), self.likelihood, False
-        if self.coefficients is None:
-            self.coefficients, objective = np.zeros(self.shape), likelihood.approximation()
-        else:
-            objective = None
+        objective = None if self.coefficients.any() else likelihood.approximation()
         for _ in range(60):
             before = self.surface()[self.places(self.cells)]
             score, weights = (objective or likelihood).slopes(before)
@@ -219,19 +221,11 @@ class _Smoother:
         )
 
     def best(self) -> tuple[float, ...]:
-        from scipy.optimize import minimize
-
-        def bic(powers: Floats) -> float:
-            deviance, dimension, _ = self.fit(*10**powers)
+        def bic(lambdas: Floats) -> float:
+            deviance, dimension, _ = self.fit(*lambdas)
             return float(deviance + np.log(len(self.cells)) * dimension)
 
-        start = min(
-            (np.array(pair, float) for pair in ((4, 4), (4, 2), (2, 4), (2, 2), (2, 0), (0, 2), (0, 0))),
-            key=bic,
-        )
-        options = {"initial_simplex": start + np.eye(3, 2), "xatol": 0.01, "fatol": 0.02}
-        found = minimize(bic, start, method="Nelder-Mead", bounds=[_LOG_RANGE] * 2, options=options)
-        return tuple(float(f"{10**power:.3g}") for power in found.x)
+        return best_lambdas(bic, ((4, 4), (4, 2), (2, 4), (2, 2), (2, 0), (0, 2), (0, 0)), _LOG_RANGE, 0.02)
 
 
 def _neighbour_products(basis: Floats, lags: range) -> Floats:

@@ -10,7 +10,10 @@ _SPACING, _MOST_KNOTS = 4, 40
 
 
 def spline_basis(labels: Ints) -> Floats:
-    """Labels down, functions across. Knots come every four years from the lowest, or wider to stay within 40."""
+    """Labels down, functions across.
+
+    Knots come every four years from the lowest, or wider to stay within 40.
+    """
     span = int(labels[-1] - labels[0])
     spacing = max(_SPACING, math.ceil(span / (_MOST_KNOTS - 1)))
     centres = np.arange(-1, max(math.ceil(span / spacing), 1) + 2)

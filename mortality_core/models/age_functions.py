@@ -41,7 +41,7 @@ def _inner_ages(ages: Floats) -> Floats:
 
 
 def _far_and_near_ages(ages: Floats) -> Floats:
-    return np.round(ages.mean() + np.ptp(ages) * np.tan(np.linspace(-1.5, 1.5, 24)), 1)
+    return np.asarray(np.round(ages.mean() + np.ptp(ages) * np.tan(np.linspace(-1.5, 1.5, 24)), 1))
 
 
 def _decay_rates(ages: Floats) -> Floats:

@@ -124,7 +124,8 @@ class Observer:
             lives = data.exposure_as("initial")[cells.used]
             for cell in np.flatnonzero(deaths > lives)[:1]:
                 raise MortalityError(
-                    f"At {cells.describe(cell)} there are {deaths[cell]:g} deaths among {lives[cell]:g} lives "
-                    "at the start of the year. Correct the cell, leave it empty, or lower the top age."
+                    f"At {cells.describe(cell)} there are {deaths[cell]:g} deaths among {lives[cell]:g} "
+                    "lives at the start of the year. Correct the cell, leave it empty, or lower the top "
+                    "age."
                 )
         return cells, Likelihood(self.family, self.link, deaths, exposures, weight[cells.used])

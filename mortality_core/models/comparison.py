@@ -55,8 +55,9 @@ def comparison_warnings(fits: Sequence[Fit]) -> list[str]:
         needed, given = one.likelihood.family.exposure_type, one.data.exposure_type
         if needed != given:
             warnings.append(
-                f"The {one.family} family needs {needed} exposures and the data has {given} ones, so they are "
-                f"approximated by {'adding' if needed == 'initial' else 'taking off'} half of the deaths."
+                f"The {one.family} family needs {needed} exposures and the data has {given} ones, so they "
+                f"are approximated by {'adding' if needed == 'initial' else 'taking off'} half of the "
+                "deaths."
             )
         if one.likelihood.family.quasi:
             warnings.append(

@@ -153,7 +153,7 @@ def _svd(model: Model, structure: Structure, likelihood: Likelihood, start: Valu
 
     def expected(eta: Floats) -> Floats:
         mean = likelihood.family.moments(likelihood.exposures, likelihood.link.m(eta))[0]
-        return np.log(predictor.cells.total("year", mean) + 1e-300)
+        return np.asarray(np.log(predictor.cells.total("year", mean) + 1e-300))
 
     actual = np.log(predictor.cells.total("year", likelihood.deaths) + 1e-300)
     for _ in range(50):

@@ -89,7 +89,7 @@ class NegativeBinomial(Family):
 
     def _kernel(self, deaths: Floats, expected: Floats) -> Floats:
         spread = np.log1p(self.dispersion * expected)
-        return xlogy(deaths, expected) - (deaths + 1 / self.dispersion) * spread
+        return np.asarray(xlogy(deaths, expected) - (deaths + 1 / self.dispersion) * spread)
 
     def kernel(self, deaths: Floats, exposures: Floats, m: Floats) -> Floats:
         return self._kernel(deaths, exposures * m)
@@ -99,7 +99,7 @@ class NegativeBinomial(Family):
 
     def constant(self, deaths: Floats, exposures: Floats) -> Floats:
         size = 1 / self.dispersion  # log-beta keeps its precision where a difference of log-gammas would not
-        return -betaln(deaths + 1, size) - np.log(deaths + size) - deaths * np.log(size)
+        return np.asarray(-betaln(deaths + 1, size) - np.log(deaths + size) - deaths * np.log(size))
 
     def slopes(self, deaths: Floats, exposures: Floats, m: Floats) -> tuple[Floats, Floats]:
         share = exposures / (1 + self.dispersion * exposures * m)

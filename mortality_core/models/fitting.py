@@ -108,8 +108,8 @@ def fit_observed(
         [] if result.solution.converged else [why_not_converged(model, structure, likelihood, restricted)]
     )
     warnings += [
-        f"{model.name} did not converge: its likelihood was still rising at the edge of the search for {name}. "
-        "Give that a fixed value."
+        f"{model.name} did not converge: its likelihood was still rising at the edge of the search for "
+        f"{name}. Give that a fixed value."
         for name in profiled.unsettled
     ]
     if "pivot_age" in profiled.constants:

@@ -130,7 +130,7 @@ class Information:
         if factor in self._yearly:
             return self._informed_years
         if factor.basis is not None:
-            return np.any(factor.basis != 0, axis=1)
+            return np.asarray(np.any(factor.basis != 0, axis=1))
         return self._informed[self._columns[factor.name]]
 
     def independent(self, redundant: int | None = None) -> Ints:
@@ -142,10 +142,10 @@ class Information:
             return np.zeros(0, int)
         _, order, rank, _ = lapack.dpstrf(self._reduced, tol=RANK_TOLERANCE if redundant is None else 0.0)
         if redundant is None:
-            return order[: rank if self._reduced.diagonal().max() > RANK_TOLERANCE else 0] - 1
+            return np.asarray(order[: rank if self._reduced.diagonal().max() > RANK_TOLERANCE else 0] - 1)
         if rank < self._informed.sum() - redundant:
             raise np.linalg.LinAlgError("the information is singular")
-        return order[: self._informed.sum() - redundant] - 1
+        return np.asarray(order[: self._informed.sum() - redundant] - 1)
 
     def redundant(self) -> int:
         """The number of directions in which the parameters can move and leave η as it is."""

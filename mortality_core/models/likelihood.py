@@ -94,7 +94,7 @@ def draw_deaths(
     if isinstance(family, NegativeBinomial):
         mean = mean * generator.gamma(1 / family.dispersion, family.dispersion, mean.shape)
     if family.exposure_type == "central":
-        return scale * generator.poisson(mean / scale).astype(float)
+        return np.asarray(scale * generator.poisson(mean / scale).astype(float))
     lives = np.maximum(np.round(exposures / scale), 1)
     return np.asarray(
         generator.binomial(lives.astype(np.int64), np.minimum(mean / exposures, 1)) / lives * exposures

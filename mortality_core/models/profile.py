@@ -38,7 +38,10 @@ def profile(
         before = height
         for name, grid in grids.items():
             profiles[name] = _search(lambda value, name=name: loglik(best | {name: value}), grid, name)  # type: ignore[misc]
-            best[name], height = float(profiles[name].idxmax()), profiles[name].max()
+            best[name], height = (
+                float(profiles[name].index[int(profiles[name].argmax())]),
+                profiles[name].max(),
+            )
         if len(grids) == 1 or not height > before + 1e-3:
             return Profiled(
                 best, profiles, [name for name, grid in grids.items() if best[name] in grid[[0, -1]]]

@@ -113,7 +113,7 @@ class Fit(Plottable):
 
     @property
     def parameters(self) -> "dict[str, pd.Series[float]]":
-        """static_age, age_trend, age_loading_i, period_index_i, cohort_loading and cohort_index, as present."""
+        """static_age, age_trend, age_loading_i, period_index_i, cohort_loading, cohort_index: as present."""
         return self.terms.series()
 
     @cached_property

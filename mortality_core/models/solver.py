@@ -162,7 +162,7 @@ class _Solver:
         return bool(np.abs(trial.parts - point.parts).max() < self.tolerance)
 
     def linear(self, point: Solution, steps: int) -> Solution:
-        """With the loadings held still the problem is convex, and halving a step that overshoots is enough."""
+        """With the loadings held still the problem is convex, so it is enough to halve a long step."""
         predictor = self.structure.predictor
         for count in range(1, steps + 1):
             score, weights = self.objective.slopes(point.predictor)

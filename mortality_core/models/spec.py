@@ -85,7 +85,7 @@ class Model:
 
     @property
     def has_ridge(self) -> bool:
-        """Whether a linear trend can pass between the period and cohort terms almost, but not quite, freely."""
+        """Whether a linear trend can pass almost freely between the period and cohort terms."""
         return self.cohort is not None and free in self.period and age_functions.constant not in self.period
 
     @property
@@ -118,7 +118,8 @@ class Model:
             if self.cohort is age_functions.constant
             else "age-modulated"
         )
-        return f"{'' if self.static_age else 'no '}static age; {terms if count else 'no age/period term'}; {cohort} cohort term"
+        static = "static age" if self.static_age else "no static age"
+        return f"{static}; {terms if count else 'no age/period term'}; {cohort} cohort term"
 
     def predictor(self, cells: Cells, constants: Mapping[str, float]) -> Predictor:
         """The model's terms on these cells, with a value for each constant in its age functions."""

@@ -30,7 +30,10 @@ class Terms:
         return self.values.get(name, np.zeros(len(self.labels["age"])))
 
     def stacked(self) -> Floats:
-        """The static term (with any trend), each period term and the cohort term, by age and year. They sum to η."""
+        """The static term (with any trend), each period term and the cohort term, by age and year.
+
+        They sum to η.
+        """
         ages, years = self.labels["age"], self.labels["year"]
         static = self.age_vector("static_age")[:, None] + np.outer(
             self.age_vector("age_trend"), years - years.mean()

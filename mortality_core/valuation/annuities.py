@@ -45,7 +45,8 @@ def annuity(
     status: str | None = None,
     spouse_fraction: float | None = None,
 ) -> Any:
-    """The value of 1 a year to a life aged exactly `age` at the start of `year`, for life unless a `term` is given.
+    """The value of 1 a year to a life aged exactly `age` at the start of `year`, for life unless a `term` is
+    given.
 
     It is a number, an array for an array of ages, or a Distribution on simulated paths. `interest` is a rate
     or spot rates by term. A second life needs a `status` (`joint` or `last_survivor`) or a `spouse_fraction`.

@@ -55,7 +55,8 @@ class Basis(Plottable):
             )
         if self.years is not None and years.min() < self.years[0]:
             raise MortalityError(
-                f"The year {years.min()} is before the basis, which starts in {self.years[0]}. Value from then."
+                f"The year {years.min()} is before the basis, which starts in {self.years[0]}. Value from "
+                "then."
             )
         if self.years is not None and years.max() > self.years[-1]:
             raise MortalityError(

@@ -15,7 +15,8 @@ _LINES_REMEMBERED = 1024  # each for a year and a block of paths: about 30 MB in
 
 
 def close(basis: Basis, law: str) -> Basis:
-    """A straight line in logit m (Kannisto) or log m (Gompertz), fitted to the top ten ages, and never falling.
+    """A straight line in logit m (Kannisto) or log m (Gompertz), fitted to the top ten ages, and never
+    falling.
 
     A basis that ends below age 75 is left open, and one that reaches 120 just ends with q = 1.
     """

@@ -20,7 +20,7 @@ _PATHS_REMEMBERED = 200_000  # summed over cohorts: about 100 MB
 
 @dataclass(frozen=True, eq=False)
 class Life:
-    """`survivors` has a row for each whole age from the last birthday, `offset` years ago, and paths across."""
+    """`survivors` has whole ages down, from the last birthday `offset` years ago, and paths across."""
 
     survivors: Floats
     offset: float
@@ -37,7 +37,9 @@ class Life:
 
     def alive(self, times: Floats) -> Floats:
         """The probability of being alive at each time, averaged over paths."""
-        return np.interp(times + self.offset, np.arange(len(self.survivors)), self.survivors.mean(axis=1))
+        return np.asarray(
+            np.interp(times + self.offset, np.arange(len(self.survivors)), self.survivors.mean(axis=1))
+        )
 
     def total(self, times: Floats, amounts: Floats) -> Floats:
         """On each path, the expected sum of the amounts that fall due while the life is alive."""
@@ -75,7 +77,10 @@ class Lives:
         self._most_remembered = max(2, _PATHS_REMEMBERED // (basis.paths or 1))
 
     def span(self, age: float) -> float:
-        """The years until a life of this age is sure to have died. An open basis goes one year past its end."""
+        """The years until a life of this age is sure to have died.
+
+        An open basis goes one year past its end.
+        """
         ages = self.basis.ages
         if not ages[0] <= real_number("Each age", age) < ages[-1] + 1:
             raise MortalityError(

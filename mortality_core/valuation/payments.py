@@ -30,7 +30,10 @@ def yearly_rate(what: str, value: object) -> float:
 
 
 class YieldCurve:
-    """Yearly effective spot rates by term. Forward rates are flat between terms; the last spot rate goes on."""
+    """Yearly effective spot rates by term.
+
+    Forward rates are flat between terms; the last spot rate goes on.
+    """
 
     def __init__(self, interest: "Interest | None") -> None:
         if interest is None:
@@ -51,7 +54,7 @@ class YieldCurve:
         self._logs = self._terms * np.log1p([0, *(spots[term] for term in sorted(spots))])
 
     def discount(self, times: Floats) -> Floats:
-        return np.exp(-np.interp(times, self._terms, self._logs))
+        return np.asarray(np.exp(-np.interp(times, self._terms, self._logs)))
 
 
 def read_frequency(frequency: int | str) -> int:

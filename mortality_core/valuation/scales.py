@@ -23,7 +23,7 @@ MP_LONG_TERM_RATES = {62: 0.0135, 80: 0.011, 95: 0.004, 115: 0}
 
 
 def projection_scale(projection: Projection) -> Scale:
-    """The improvement in a projection's q, closed to age 120, and in its fitted years as far back as it can."""
+    """The improvement in a projection's q, closed to age 120, and in its last unbroken fitted years."""
     if not isinstance(projection, Projection):
         raise MortalityError("This scale needs a central projection, such as `project` returns.")
     fit = projection.fit
@@ -48,10 +48,12 @@ def cmi_scale(
     cohort_years: ByAge = CMI_COHORT_YEARS,
     slope: float = 0,
 ) -> Scale:
-    """CMI-style: the cohort part runs off along each cohort, and the rest converges at each age. It acts on m.
+    """CMI-style: the cohort part runs off along each cohort, and the rest converges at each age.
 
-    A single `long_term_rate` tapers from age 85 to nothing at 110. `slope` is the yearly change with which the
-    age-period part sets out. This is not a CMI model, and is not claimed to match one.
+    It acts on m.
+
+    A single `long_term_rate` tapers from age 85 to nothing at 110. `slope` is the yearly change with which
+    the age-period part sets out. This is not a CMI model, and is not claimed to match one.
     """
     if not isinstance(parts, Decomposition):
         raise MortalityError("A CMI-style scale starts from a decomposition, such as `decompose` returns.")
@@ -155,7 +157,7 @@ def _tapered(rates: pd.DataFrame, last_age: int) -> pd.DataFrame:
     top, ages = rates.index[-1], np.arange(rates.index[0], max(LAST_AGE, rates.index[-1]) + 1)
     shares = np.interp(ages, [top, max(last_age, top + 1)], [1, 0])
     return surface(
-        rates.loc[np.minimum(ages, top)].to_numpy() * shares[:, None], ages, rates.columns.to_numpy()
+        rates.loc[np.minimum(ages, top)].to_numpy() * shares[:, None], ages, np.array(rates.columns, int)
     )
 
 

@@ -51,7 +51,8 @@ class SchemeValue(Plottable):
 
     def __repr__(self) -> str:
         spread = f", standard deviation {self.distribution.std:,.0f}" if self.distribution else ""
-        summary = f"{len(self.members):,} members: liability {self.total:,.0f}{spread}, duration {self.duration:.1f}"
+        summary = f"{len(self.members):,} members: liability {self.total:,.0f}{spread}"
+        summary += f", duration {self.duration:.1f}"
         return "\n".join((summary, *self.warnings))
 
 
@@ -181,7 +182,7 @@ class _Totals:
                 "spouse": self.by_member[1],
                 "value": self.by_member.sum(0),
             },
-            pd.Index(members.names, name="member"),
+            pd.Index(np.array(members.names, object), name="member"),
         )
         worth = self.by_month.sum(axis=0) * self.discount
         years = (

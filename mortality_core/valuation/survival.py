@@ -58,7 +58,10 @@ def life_expectancy(
 def life_table(
     basis: Source, age: int | None = None, year: int | None = None, *, period: bool = False
 ) -> pd.DataFrame:
-    """q, l, d and both expectancies from `age`, the basis's lowest by default. Of paths, it is of their mean l."""
+    """q, l, d and both expectancies from `age`, the basis's lowest by default.
+
+    Of paths, it is of their mean l.
+    """
     lives = _lives(basis, year, period)
     ages = lives.basis.ages
     first = ages[0] if age is None else whole_number("The first age of a life table", age, ages[0], ages[-1])

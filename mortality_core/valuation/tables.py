@@ -40,9 +40,8 @@ class Scale(Plottable):
         return [HeatMap(self.description, self.rates, percent=True)]
 
     def __repr__(self) -> str:
-        extent = (
-            f"ages {spans(self.rates.index)}, years {spans(self.rates.columns)}, acting on {self.acts_on}"
-        )
+        extent = f"ages {spans(self.rates.index)}, years {spans(map(int, self.rates.columns))}"
+        extent += f", acting on {self.acts_on}"
         return "\n".join((f"{self.description}: {extent}", *self.warnings))
 
 
@@ -164,8 +163,8 @@ def _improved(basis: Basis, given: "Scale | Rates", base_year: int) -> Basis:
     ages = range(max(base.ages[0], rates.index[0]), base.ages[-1] + 1)
     if not ages or (rates.index[-1] < ages[-1] - base.closed and rates.iloc[-1].any()):
         raise MortalityError(
-            f"The scale has the ages {spans(rates.index)}, and the table {spans(base.ages)}. Extend the scale "
-            "to the table's last age, or end it with an age of no improvement."
+            f"The scale has the ages {spans(rates.index)}, and the table {spans(base.ages)}. Extend the "
+            "scale to the table's last age, or end it with an age of no improvement."
         )
     later = np.minimum(base_year + np.arange(1, _YEARS_IMPROVED), rates.columns[-1]) if years else [2000]
     yearly = rates.loc[np.minimum(ages, rates.index[-1]), later].to_numpy() * np.ones(_YEARS_IMPROVED - 1)

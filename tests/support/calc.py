@@ -13,7 +13,8 @@ SYSTEM_PYTHON = "/usr/bin/python3"
 
 # unopkg refuses to install for root, so under root it runs as nobody.
 UNOPKG_AS_NOBODY = """#!/bin/sh
-chown -R nobody "$HOME" && exec setpriv --reuid=nobody --clear-groups {unopkg} "$@"
+chown -R nobody "$HOME" && cd "$HOME" &&
+exec setpriv --reuid=nobody --regid=nogroup --clear-groups {unopkg} "$@"
 """
 
 

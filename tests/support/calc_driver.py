@@ -87,7 +87,11 @@ class Driver:
         self.service("com.sun.star.frame.DispatchHelper").executeDispatch(frame, url, "", 0, ())
 
     def documents(self):
-        return [list(document.Sheets.ElementNames) for document in self.desktop.Components]
+        return [
+            list(document.Sheets.ElementNames)
+            for document in self.desktop.Components
+            if hasattr(document, "Sheets")
+        ]
 
     def chart_ranges(self, sheet):
         charts = self.document.Sheets.getByName(sheet).Charts

@@ -16,7 +16,8 @@ _XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _MANIFEST = f"""{_XML}<manifest:manifest xmlns:manifest="http://openoffice.org/2001/manifest">
 <manifest:file-entry manifest:full-path="mortality_bridge.py"
  manifest:media-type="application/vnd.sun.star.uno-component;type=Python"/>
-<manifest:file-entry manifest:full-path="Addons.xcu" manifest:media-type="application/vnd.sun.star.configuration-data"/>
+<manifest:file-entry manifest:full-path="Addons.xcu"
+ manifest:media-type="application/vnd.sun.star.configuration-data"/>
 </manifest:manifest>"""
 _DESCRIPTION = f"""{_XML}<description xmlns="http://openoffice.org/extensions/description/2006">
 <identifier value="{IDENTIFIER}"/><version value="{__version__}"/>
@@ -27,34 +28,37 @@ _BASIC = f"""Option VBASupport 1
 
 Private Function MortalityCall(formula, arguments)
     Dim given(1) As New com.sun.star.beans.NamedValue
+    Dim result
     given(0).Name = "formula"
     given(0).Value = formula
     given(1).Name = "arguments"
     given(1).Value = arguments
-    MortalityCall = createUnoService("{IDENTIFIER}.Bridge").execute(given())
-    If IsArray(MortalityCall) Then MortalityCall = MortalityMatrix(MortalityCall)
+    result = createUnoService("{IDENTIFIER}.Bridge").execute(given())
+    If IsArray(result) Then MortalityCall = MortalityMatrix(result) Else MortalityCall = result
 End Function
 
 Private Function MortalityMatrix(nested)
-    Dim matrix(0 To UBound(nested), 0 To UBound(nested(0))), line, r As Long, c As Long
+    Dim matrix(0 To UBound(nested), 0 To UBound(nested(0))), cellsOfRow, r As Long, c As Long
     For r = 0 To UBound(nested)
-        line = nested(r)
-        For c = 0 To UBound(line)
-            matrix(r, c) = line(c)
+        cellsOfRow = nested(r)
+        For c = 0 To UBound(cellsOfRow)
+            matrix(r, c) = cellsOfRow(c)
         Next c
     Next r
     MortalityMatrix = matrix
 End Function
 
-Private Function MortalityPlain(Optional argument)
+Private Sub MortalityPut(values, place, Optional argument)
     If IsMissing(argument) Then
-        MortalityPlain = ""
-    ElseIf TypeName(argument) = "Range" Then
-        Set MortalityPlain = argument.CellRange
+        values(place) = ""
+    ElseIf IsArray(argument) Or Not IsObject(argument) Then
+        values(place) = argument
     Else
-        MortalityPlain = argument
+        Dim reference As Object ' an argument that is followed by a dot could only ever be an object
+        Set reference = argument
+        Set values(place) = reference.CellRange
     End If
-End Function
+End Sub
 
 Function MortalityAsk(question)
     MortalityAsk = InputBox(question, "Mortality")
@@ -64,12 +68,14 @@ End Function
 
 def _wrapper(function: Function) -> str:
     declared = ", ".join(f"Optional the_{p.name}" for p in function.parameters)
-    values = ", ".join(f"MortalityPlain(the_{p.name})" for p in function.parameters)
-    return (
-        f"\nFunction {function.name}({declared})\n"
-        + "    Application.Volatile\n" * function.volatile
-        + f'    {function.name} = MortalityCall("{function.name}", Array({values}))\nEnd Function\n'
-    )
+    lines = [
+        f"Function {function.name}({declared})",
+        f"    Dim values({len(function.parameters)})",
+        *(f"    MortalityPut values, {n}, the_{p.name}" for n, p in enumerate(function.parameters)),
+        f'    {function.name} = MortalityCall("{function.name}", values)',
+        "End Function",
+    ]
+    return "\n".join(("", *lines, ""))
 
 
 def basic_module() -> str:

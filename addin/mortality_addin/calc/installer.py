@@ -1,4 +1,4 @@
-"""Puts the extension and its Basic module in the user's LibreOffice profile, takes them out, and checks them."""
+"""Installs, removes and checks the extension and its Basic module, in the user's LibreOffice profile."""
 
 import json
 import os
@@ -39,8 +39,8 @@ def _run(program: str, *arguments: str) -> None:
     run = subprocess.run([path, *arguments], capture_output=True, text=True, errors="replace", check=False)
     if run.returncode:
         raise MortalityError(
-            f"{program} failed: {' '.join((run.stderr or run.stdout).split())} Close LibreOffice, and try again as an "
-            "ordinary user. On Linux it also needs its Python support (python3-uno)."
+            f"{program} failed: {' '.join((run.stderr or run.stdout).split())} Close LibreOffice, and try "
+            "again as an ordinary user. On Linux it also needs its Python support (python3-uno)."
         )
 
 

@@ -66,7 +66,8 @@ def _check_data(host: Host) -> None:
     data = window(open_study(host))
     findings = (f"{level.capitalize()}: {text}" for level, _, text in mc.check_data(data).to_numpy())
     host.tell(
-        f"Ages {spans(data.ages)}, years {spans(data.years)}.\n\n{_message(findings, 'The checks found nothing.', 'Audit')}"
+        f"Ages {spans(data.ages)}, years "
+        f"{spans(data.years)}.\n\n{_message(findings, 'The checks found nothing.', 'Audit')}"
     )
 
 
@@ -123,7 +124,7 @@ def _repair(host: Host) -> None:
     host.tell(f"Formulas in {len(ours):,} cells were entered again and recalculated.")
 
 
-BUTTONS = {
+BUTTONS: dict[str, Button] = {
     button.name: button
     for button in (
         Button(

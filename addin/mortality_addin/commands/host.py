@@ -43,7 +43,10 @@ class Host(Protocol):
         """Gives the path of a copy of the workbook as it is now."""
 
     def copy_sheets(self, path: str, sheets: list[str]) -> None:
-        """Make these sheets like those of the file. One that exists is cleared and refilled, never deleted."""
+        """Make these sheets like those of the file.
+
+        One that exists is cleared and refilled, never deleted.
+        """
 
     def delete_sheet(self, sheet: str) -> None: ...
 

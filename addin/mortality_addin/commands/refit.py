@@ -71,7 +71,8 @@ def _owned_sheets(host: Host, names: Mapping[str, str]) -> dict[str, Grid]:
             raise MortalityError(f"The sheet {grid.name} is yours, and the results need its name. Rename it.")
         for row, column, _ in host.formulas(grid.name)[:1]:
             raise MortalityError(
-                f"{grid.where(row, column)} holds a formula, which Refit would clear. Move it to a sheet of your own."
+                f"{grid.where(row, column)} holds a formula, which Refit would clear. Move it to a sheet of "
+                "your own."
             )
         grids[sheet] = grid
     return grids

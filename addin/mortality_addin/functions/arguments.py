@@ -106,6 +106,14 @@ def numbers(grid: Grid) -> Floats:
     )
 
 
+def a_number(meaning: str) -> Argument:
+    return Argument(one_number, meaning, numeric=True)
+
+
+def some_numbers(meaning: str) -> Argument:
+    return Argument(numbers, meaning, numeric=True)
+
+
 def text(grid: Grid) -> str:
     return kinds.as_text(single(grid))
 
@@ -127,8 +135,8 @@ def names_in(grid: Grid) -> list[str]:
 def any_handle(grid: Grid) -> Handle:
     if (key := key_in(single(grid))) is None:
         raise MortalityError(
-            f"{grid.name} is {shown(grid.cell(0, 0))}, which is not a handle. Refer to the cell of a formula such "
-            "as MORT_DATA or MORT_FIT."
+            f"{grid.name} is {shown(grid.cell(0, 0))}, which is not a handle. Refer to the cell of a "
+            "formula such as MORT_DATA or MORT_FIT."
         )
     return resolve(key)
 
@@ -220,13 +228,14 @@ Data = Annotated[
 Fitted = Annotated[Fit, Argument(handle_of(Fit, "MORT_FIT"), "A handle from MORT_FIT.")]
 AnyHandle = Annotated[Handle, Argument(any_handle, "Any handle.")]
 Rates = Annotated[Basis, BASIS]
-Ages = Annotated[Floats, Argument(numbers, "The exact age, or a range of ages.")]
+Ages = Annotated[Floats, some_numbers("The exact age, or a range of ages.")]
 Year = Annotated[
     Any,
-    Argument(one_number, "The year at whose start the life is that age. Empty: the first projected year."),
+    a_number("The year at whose start the life is that age. Empty: the first projected year."),
 ]
 Interest = Annotated[
-    Any, Argument(_interest, "The yearly rate, such as 4%, or two columns of terms and spot rates.")
+    Any,
+    Argument(_interest, "The yearly rate, such as 4%, or two columns of terms and spot rates.", numeric=True),
 ]
 Statistic = Annotated[
     str,

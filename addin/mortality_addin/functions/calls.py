@@ -1,7 +1,7 @@
 """Runs a worksheet function: plain cells in, plain cells out. Excel and LibreOffice both come through here.
 
-An argument is a list of rows. A cell is None, a float, a bool, text, {"error": "#N/A"} or {"date": "1950-03-31"}.
-In a result, the texts #VALUE!, #NUM! and #N/A are for the wrapper to turn into real errors.
+An argument is a list of rows. A cell is None, a float, a bool, text, {"error": "#N/A"} or {"date":
+"1950-03-31"}. In a result, the texts #VALUE!, #NUM! and #N/A are for the wrapper to turn into real errors.
 """
 
 import math
@@ -25,6 +25,7 @@ Cells: TypeAlias = list[list[Any]]
 
 STALE = "#STALE"  # shown as #N/A; it asks the wrapper to recalculate the whole workbook, once
 LONGEST_TEXT = 255  # Excel refuses a longer text in an array
+_ZERO_OR_SKIPPED = [[{"zero_or_skipped": True}]]
 _MOST_LOGGED, _MEGABYTE = 500, 2**20
 
 
@@ -119,6 +120,12 @@ def _compute(function: Function, arguments: list[Cells], key: str) -> tuple[Cell
 
 
 def _read(parameter: Parameter, rows: Cells) -> Any:
+    if rows == _ZERO_OR_SKIPPED and parameter.argument.numeric:
+        raise MortalityError(
+            f"LibreOffice cannot tell whether the argument {parameter.name} is 0 or was skipped. "
+            'Write "" to skip it, and "0" or a cell for zero.'
+        )
+    rows = [[None]] if rows == _ZERO_OR_SKIPPED else rows
     if len(rows) == len(rows[0]) == 1 and (rows[0][0] is None or str(rows[0][0]).strip() == ""):
         if parameter.required:
             raise MortalityError(f"The argument {parameter.name} is empty. {parameter.argument.help}")

@@ -184,7 +184,10 @@ def mort_breaks(
     part: Annotated[str, word("table", "breaks", "preferred", "traces", "segments", "curve")] = "table",
     options: Annotated[Options, options(*_SEARCH)] = USUAL,
 ) -> Any:
-    """The piecewise linear cohort model's break search. To project or value it, use MORT_FIT with the model PLC."""
+    """The piecewise linear cohort model's break search.
+
+    To project or value it, use MORT_FIT with the model PLC.
+    """
     search = _search(data, replace(options, breaks=breaks))
     if part == "table":
         return search.table.assign(note=" ".join(search.warnings))

@@ -28,7 +28,10 @@ def _horizon(fit: Fit, given: Options) -> int:
 def mort_project(
     fit: Fitted, options: Annotated[Options, options("horizon", *steps.PROCESSES)] = USUAL
 ) -> Handle:
-    """A handle for a fit's central projection. Unless a horizon is given, it runs far enough to value any age."""
+    """A handle for a fit's central projection.
+
+    Unless a horizon is given, it runs far enough to value any age.
+    """
     projection = steps.project(fit, _horizon(fit, options), options)
     return Handle(f"{fit.label} projection {spans(projection.years)}", projection, projection.warnings)
 
@@ -38,7 +41,10 @@ def mort_simulate(
     fit: Fitted,
     options: Annotated[Options, options("horizon", *_SIMULATION, *steps.BOOTSTRAP, "one_year_paths")] = USUAL,
 ) -> Handle:
-    """A handle for seeded paths of a fit. With one_year_paths, each is the central projection after a year's refit."""
+    """A handle for seeded paths of a fit.
+
+    With one_year_paths, each is the central projection after a year's refit.
+    """
     if options.one_year_paths:
         basis = steps.one_year_paths(fit, _horizon(fit, options), options)
         return Handle(f"{fit.label} {basis.paths} one-year paths", basis, basis.warnings)
@@ -89,7 +95,7 @@ def mort_processes(
 @formula()
 def mort_scenarios(
     fit: Fitted,
-    age: Annotated[float, Argument(arguments.one_number, "The age of the annuitant.")],
+    age: Annotated[float, arguments.a_number("The age of the annuitant.")],
     interest: arguments.Interest,
     options: Annotated[
         Options, options("scenario_years", "scenario_cohorts", *steps.PAYMENTS, *_SIMULATION)
@@ -106,9 +112,7 @@ def mort_scenarios(
 @formula()
 def mort_backtest(
     fit: Fitted,
-    years: Annotated[
-        Any, Argument(arguments.one_number, "How many of the last years to test on. Empty: 10.")
-    ] = 10,
+    years: Annotated[Any, arguments.a_number("How many of the last years to test on. Empty: 10.")] = 10,
     options: Annotated[Options, options(*steps.BACKTEST)] = USUAL,
 ) -> pd.DataFrame:
     """Refits on earlier windows: the bias, the error and the coverage of the 90% interval, by horizon."""

@@ -48,7 +48,7 @@ class Handle:
         return f"{self.label[:200]}{' (see MORT_WARNINGS)' * bool(self.warnings)} #{key}"
 
 
-def key_of(*plain_data: object) -> str:
+def key_of(*plain_data: Any) -> str:
     """Version 2 of marshal writes equal values as equal bytes, and quickly. Nothing is ever unmarshalled."""
     return hashlib.blake2b(marshal.dumps((__version__, *plain_data), 2), digest_size=6).hexdigest()
 

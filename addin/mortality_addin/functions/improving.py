@@ -88,7 +88,10 @@ def mort_decompose(
     part: Annotated[str, word(*SURFACES, "diagnostics")] = "improvement",
     options: Annotated[Options, options(*_SPLIT)] = USUAL,
 ) -> Any:
-    """Improvement by age and year, or its age, period, cohort or residual part. A fit is split by its own terms."""
+    """Improvement by age and year, or its age, period, cohort or residual part.
+
+    A fit is split by its own terms.
+    """
     parts = _checked_parts(data, replace(options, structure=structure))
     if part != "diagnostics":
         return getattr(parts, part)

@@ -20,9 +20,9 @@ def argument_rows(function: Function) -> list[tuple[str, str]]:
 def help_workbook(buttons: Iterable[tuple[str, str]]) -> bytes:
     formulas: list[Block] = [
         Text(
-            "A formula that makes data, a fit or a forecast gives a handle: a short text for other formulas to refer "
-            "to. Options are two columns of names and values, or one text such as ages=60-89; family=binomial. "
-            "If a formula gives an error, press Show errors.",
+            "A formula that makes data, a fit or a forecast gives a handle: a short text for other "
+            "formulas to refer to. Options are two columns of names and values, or one text such as "
+            "ages=60-89; family=binomial. If a formula gives an error, press Show errors.",
             "note",
         )
     ]

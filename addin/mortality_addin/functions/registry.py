@@ -13,12 +13,16 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 @dataclass(frozen=True)
 class Argument:
-    """How to read an argument's cells. `when_omitted` stands in for an empty one that has a default of its own."""
+    """How to read an argument's cells.
+
+    `when_omitted` stands in for an empty one that has a default of its own.
+    """
 
     read: Callable[[Grid], Any]
     help: str
     when_omitted: Any = None
     options: tuple[str, ...] = ()
+    numeric: bool = False
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,9 @@ FUNCTIONS: dict[str, Function] = {}
 
 
 def formula(*, volatile: bool = False) -> Callable[[F], F]:
-    """Registers `mort_name` as MORT_NAME. Its docstring is its help, and each parameter is Annotated with an Argument."""
+    """Registers `mort_name` as MORT_NAME. Its docstring is its help, and each parameter is Annotated with an
+    Argument.
+    """
 
     def register(compute: F) -> F:
         hints, parameters = get_type_hints(compute, include_extras=True), []

@@ -35,7 +35,10 @@ def mort_warnings(handle: AnyHandle) -> list[list[str]]:
 
 @formula(volatile=True)
 def mort_errors() -> list[list[str]]:
-    """Why formulas have failed or warned: the cell, the level and the reason. Recalculate to bring it up to date."""
+    """Why formulas have failed or warned: the cell, the level and the reason.
+
+    Recalculate to bring it up to date.
+    """
     return _listing(logged(), "There are no errors.")
 
 

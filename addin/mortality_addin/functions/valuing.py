@@ -82,11 +82,13 @@ def mort_survival(
     age: Ages,
     year: Year = None,
     years: Annotated[
-        Any, Argument(arguments.numbers, "The years to survive, or a range of them. Empty: the index.")
+        Any, arguments.some_numbers("The years to survive, or a range of them. Empty: the index.")
     ] = None,
     statistic: Statistic = "mean",
 ) -> Any:
-    """The probability of surviving; or without years, the survivor index to the last age, with its fan on paths."""
+    """The probability of surviving; or without years, the survivor index to the last age, with its fan on
+    paths.
+    """
     if years is not None:
         return statistic_of(mc.survival(basis, age, year, years), statistic)
     if age.size > 1 or statistic != "mean":
@@ -117,7 +119,7 @@ def mort_life_expectancy(
 @formula()
 def mort_life_table(
     basis: Rates,
-    age: Annotated[Any, Argument(arguments.one_number, "The first age. Empty: the basis's lowest.")] = None,
+    age: Annotated[Any, arguments.a_number("The first age. Empty: the basis's lowest.")] = None,
     year: Year = None,
     rates: Outlook = "cohort",
 ) -> pd.DataFrame:
@@ -131,13 +133,11 @@ def mort_annuity(
     age: Ages,
     year: Year = None,
     interest: Interest = None,
-    term: Annotated[
-        float | None, Argument(arguments.one_number, "The term in years. Empty: whole life.")
-    ] = None,
+    term: Annotated[float | None, arguments.a_number("The term in years. Empty: whole life.")] = None,
     options: Annotated[Options, options(*steps.PAYMENTS[1:], "status", "spouse_fraction")] = USUAL,
     statistic: Statistic = "mean",
     second_age: Annotated[
-        Any, Argument(arguments.numbers, "The age of a second life, or a range of them.")
+        Any, arguments.some_numbers("The age of a second life, or a range of them.")
     ] = None,
     second_basis: OtherBasis = None,
 ) -> Any:
@@ -156,7 +156,7 @@ def mort_scheme(
     members: Annotated[Members, Argument(members_from_grid, "The member list, with its headings.")],
     basis: Annotated[Basis, replace(BASIS, help="The basis for men, and for women too if they have none.")],
     female_basis: Annotated[Basis | None, replace(BASIS, help="The basis for women.")] = None,
-    year: Annotated[Any, Argument(arguments.one_number, "The year at whose start to value.")] = None,
+    year: Annotated[Any, arguments.a_number("The year at whose start to value.")] = None,
     interest: Interest = None,
     part: Annotated[str, word("summary", "total", "duration", "members", "cash_flows")] = "summary",
     options: Annotated[

@@ -22,7 +22,7 @@ def table_under(grid: Grid | None, title: str) -> list[tuple[Cell, Cell]]:
     if grid is None:
         return []
     top = next((row for row in range(len(grid.rows)) if grid.cell(row, 0) == title), len(grid.rows))
-    rows = []
+    rows: list[tuple[Cell, Cell]] = []
     while grid.cell(row := top + 1 + len(rows), 0) is not None:
         rows.append((grid.cell(row, 0), grid.cell(row, 1)))
     return rows
@@ -63,15 +63,15 @@ def changes_sheet(results: Results, path: Path) -> Sheet:
     ]
     page: list[Block] = [
         Text(
-            f"The earlier values are under {headlines[0][1]} at the start of {year}. The new ones are under {model} "
-            f"at the start of {results.year}."
+            f"The earlier values are under {headlines[0][1]} at the start of {year}. The new ones are under "
+            f"{model} at the start of {results.year}."
         ),
         Table("headlines", HEADLINES, values.rename_axis("Mean over the paths"), formats, label_columns=2),
         Text("Data", "heading"),
         *map(Text, _data_changes(earlier, results.study.data)),
         Text(
-            f"The earlier study fitted ages {run['Ages fitted']} in {run['Years fitted']}. This one fits ages "
-            f"{spans(results.data.ages)} in {spans(results.data.years)}."
+            f"The earlier study fitted ages {run['Ages fitted']} in {run['Years fitted']}. This one fits "
+            f"ages {spans(results.data.ages)} in {spans(results.data.years)}."
         ),
         prose(
             "settings",

@@ -26,13 +26,16 @@ def _lines(chart: LineChart) -> pd.DataFrame:
 
 
 def _fan(chart: FanChart) -> pd.DataFrame:
-    """A base, and the bands that stack on it. Over the history the bands have no width, and hide behind its dots."""
+    """A base, and the bands that stack on it.
+
+    Over the history the bands have no width, and hide behind its dots.
+    """
     edges = chart.quantiles
     history = edges[0.5][:0] if chart.history is None else chart.history.dropna()
     labels = np.arange(history.index.min() if len(history) else edges.index[0], edges.index[-1] + 1)
     future = len(labels) - len(edges)
     values = np.zeros((len(labels), len(FAN_LEVELS) + 2))
-    values[:, 0] = np.interp(labels, [*history.index, edges.index[0]], [*history, edges.iat[0, 0]])
+    values[:, 0] = np.interp(labels, [*history.index, edges.index[0]], [*history, edges.to_numpy()[0, 0]])
     values[future:, :-2] = np.diff(edges.to_numpy(), prepend=0)
     values[:, -2], values[:, -1] = edges[0.5].reindex(labels), history.reindex(labels)
     names = ["Base", *(f"to {level:.0%}" for level in FAN_LEVELS[1:]), "Median", "Observed"]

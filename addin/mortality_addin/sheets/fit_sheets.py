@@ -27,9 +27,9 @@ def comparison_sheet(results: Results) -> Sheet:
     }
     page: list[Block] = [
         Text(
-            f"Ages {spans(results.data.ages)}, years {spans(results.data.years)}, {results.settings.family} deaths. "
-            "Lower AIC and BIC are better. A dispersion well above 1 means that deaths vary more than the model "
-            "expects; for the negative binomial it is φ in the variance μ + φμ².",
+            f"Ages {spans(results.data.ages)}, years {spans(results.data.years)}, {results.settings.family} "
+            "deaths. Lower AIC and BIC are better. A dispersion well above 1 means that deaths vary more "
+            "than the model expects; for the negative binomial it is φ in the variance μ + φμ².",
             "note",
         ),
         table("models", "Models, ranked by BIC", ranked),
@@ -76,9 +76,9 @@ def parameters_sheet(models: list[Modelled]) -> Sheet:
 def residuals_sheet(results: Results) -> Sheet:
     page: list[Block] = [
         Text(
-            "Standardised deviance residuals, by age (down) and year (across). Red cells had more deaths than the "
-            "model expects, and blue fewer. A good fit looks like noise; diagonal stripes are cohort effects that "
-            "the model misses.",
+            "Standardised deviance residuals, by age (down) and year (across). Red cells had more deaths "
+            "than the model expects, and blue fewer. A good fit looks like noise; diagonal stripes are "
+            "cohort effects that the model misses.",
             "note",
         )
     ]
@@ -101,16 +101,18 @@ def breaks_sheet(results: Results) -> Sheet:
     )
     page: list[Block] = [
         Text(
-            "The piecewise linear cohort (PLC) model bends each year's line of logit q at fixed years of birth. "
-            f"The breaks were {how}{', and are proven best' * search.proven}.{hybrid} Segment 1 is the youngest.",
+            "The piecewise linear cohort (PLC) model bends each year's line of logit q at fixed years of "
+            f"birth. The breaks were {how}{', and are proven best' * search.proven}.{hybrid} Segment 1 is "
+            "the youngest.",
             "note",
         ),
         *warnings,
         table("models", "Models", rows, prose=True),
         Text(
             f"The number of breaks that AIC prefers is {search.preferred['aic']}, and that BIC prefers "
-            f"{search.preferred['bic']}. Each likelihood ratio is against one break fewer, or against none if the "
-            "breaks were given. The nominal p-value takes no account of the search, and so is too small.",
+            f"{search.preferred['bic']}. Each likelihood ratio is against one break fewer, or against none "
+            "if the breaks were given. The nominal p-value takes no account of the search, and so is too "
+            "small.",
             name="preferred",
         ),
         Charts(results.break_charts),

@@ -99,8 +99,9 @@ def _model_risk(results: Results) -> list[Block]:
         blocks.append(table("backtest", "Backtest", results.backtest.reset_index("horizon")))
         blocks.append(
             Text(
-                "Bias and error are the signed and absolute error in forecast deaths, as a share of actual deaths. "
-                "Coverage is the share of cells within the 90% interval. A window that did not converge is left out.",
+                "Bias and error are the signed and absolute error in forecast deaths, as a share of actual "
+                "deaths. Coverage is the share of cells within the 90% interval. A window that did not "
+                "converge is left out.",
                 "note",
             )
         )
@@ -111,8 +112,8 @@ def survival_sheet(results: Results) -> Sheet:
     age, outlooks = results.headline_age, _chosen_first(results)
     page: list[Block] = [
         Text(
-            f"The share still alive of lives aged {age} at the start of {results.year}, and the complete cohort "
-            f"life expectancy. {_FANS}",
+            f"The share still alive of lives aged {age} at the start of {results.year}, and the complete "
+            f"cohort life expectancy. {_FANS}",
             "note",
         ),
         *warning_blocks(results.warnings("forecast", "values")),
@@ -144,8 +145,8 @@ def annuities_sheet(results: Results) -> Sheet:
     age, chosen = results.headline_age, results.chosen
     page: list[Block] = [
         Text(
-            f"The value at the start of {results.year} of {annuity_terms(results.settings)}. Central is the value "
-            f"on the central projection. The other columns describe {_basis_note(results)}",
+            f"The value at the start of {results.year} of {annuity_terms(results.settings)}. Central is the "
+            f"value on the central projection. The other columns describe {_basis_note(results)}",
             "note",
         ),
         *warning_blocks(results.warnings("forecast", "values")),
@@ -183,15 +184,13 @@ def annuities_sheet(results: Results) -> Sheet:
 
 
 def _scales(results: Results) -> list[Block]:
-    rows = {}
+    rows: dict[Modelled, pd.Series[float]] = {}
     for model, outlook in _chosen_first(results):
-        row = {}
-        for name, value in outlook.scale_values.items():
-            row |= {
-                f"{name} value": value,
-                f"{name} percentile": 100 * np.mean(outlook.annuity_values < value),
-            }  # type: ignore[operator]
-        if row:
+        if outlook.scale_values and outlook.annuity_values is not None:
+            row = {}
+            for name, value in outlook.scale_values.items():
+                row[f"{name} value"] = value
+                row[f"{name} percentile"] = 100 * float(np.mean(outlook.annuity_values < value))
             rows[model] = pd.Series(row)
     if not rows or results.parts is None:
         return [*warning_blocks(results.warnings("basis"))]
@@ -206,8 +205,8 @@ def _scales(results: Results) -> list[Block]:
         ),
         Text(
             f"Each model's rates for {results.year} are improved by a scale that starts from the split under "
-            f"{results.parts.label}. The percentile is where that value falls among the model's own paths. These are "
-            "scales in the style of the CMI and of the SOA's MP, not their published models.",
+            f"{results.parts.label}. The percentile is where that value falls among the model's own paths. "
+            "These are scales in the style of the CMI and of the SOA's MP, not their published models.",
             "note",
         ),
         *warning_blocks(results.warnings("basis", "improvements")),

@@ -22,16 +22,16 @@ def improvements_sheet(results: Results) -> Sheet:
     page: list[Block] = [
         Text(
             f"Improvement is the fall in mortality from one year to the next. It is split under "
-            f"{parts.description}. The three components and the residual add up to it. How a common trend is shared among "
-            "the components is a convention, so read their shapes rather than their levels.",
+            f"{parts.description}. The three components and the residual add up to it. How a common trend "
+            "is shared among the components is a convention, so read their shapes rather than their levels.",
             "note",
         ),
         *warnings,
         Charts([*parts.component_charts(), parts.qq_chart(), *results.smoothing_charts]),
         Text(
-            f"The standardised residuals have skewness {checks['skewness']:.2f} and kurtosis {checks['kurtosis']:.2f} "
-            f"(0 and 3 if normal). Their Anderson-Darling statistic is {checks['anderson_darling']:.2f}, with an "
-            f"indicative p-value of {checks['p_indicative']:.3f}."
+            f"The standardised residuals have skewness {checks['skewness']:.2f} and kurtosis "
+            f"{checks['kurtosis']:.2f} (0 and 3 if normal). Their Anderson-Darling statistic is "
+            f"{checks['anderson_darling']:.2f}, with an indicative p-value of {checks['p_indicative']:.3f}."
         ),
         Map("raw", HeatMap("Raw improvement (red is faster)", smoothed.raw_improvement, percent=True)),
         Map("smoothed", HeatMap("Smoothed improvement (red is faster)", smoothed.improvement, percent=True)),
@@ -57,8 +57,9 @@ def robustness_sheet(results: Results) -> Sheet:
     variations = pd.Series(tests.variations).rename(heading).rename_axis("test").to_frame("variations")
     page: list[Block] = [
         Text(
-            "Each test refits with its variations, and takes the greatest change in any component as a share of "
-            "the range of improvement. Robustness is High up to 10%, Medium up to 20%, and Low above.",
+            "Each test refits with its variations, and takes the greatest change in any component as a "
+            "share of the range of improvement. Robustness is High up to 10%, Medium up to 20%, and Low "
+            "above.",
             "note",
         ),
         *warnings,

@@ -4,7 +4,7 @@ from itertools import groupby
 
 import pandas as pd
 
-from mortality_addin.sheets.blocks import Input, Sheet, Table, Text
+from mortality_addin.sheets.blocks import Block, Input, Sheet, Table, Text
 from mortality_addin.study.inputs import MODEL_COLUMNS, NAMED_MODELS, Study
 from mortality_addin.study.settings import FORMAT_VERSION, Settings
 from mortality_core.models.age_functions import FORMS
@@ -14,20 +14,20 @@ _SPARE_MODEL_ROWS = 4
 
 
 def start_sheet() -> Sheet:
-    page = [
+    page: list[Block] = [
         Text("Three steps", "heading"),
         Text("1. Paste your deaths on Deaths", link="Deaths"),
         Text("Clear the sheet first. Single ages go down column A, and calendar years across row 1.", "note"),
         Text("2. Paste your exposures on Exposures", link="Exposures"),
         Text(
-            "The same ages and years, in person-years. Leave a cell empty where it is missing. Or press Import "
-            "data on the Mortality tab to fill both sheets from files.",
+            "The same ages and years, in person-years. Leave a cell empty where it is missing. Or press "
+            "Import data on the Mortality tab to fill both sheets from files.",
             "note",
         ),
         Text("3. Press Refit on the Mortality tab", "text"),
         Text(
-            "The blue sheets are then filled, starting with Summary. Without the add-in, save this workbook and "
-            "run: mortality run STUDY.xlsx",
+            "The blue sheets are then filled, starting with Summary. Without the add-in, save this "
+            "workbook and run: mortality run STUDY.xlsx",
             "note",
         ),
         Text("If you want to change something", "heading"),
@@ -36,9 +36,10 @@ def start_sheet() -> Sheet:
         Text("Models: the named models, and room for your own", link="Models"),
         Text("Using the results", "heading"),
         Text(
-            "Refit rewrites the blue sheets, so keep your own work on sheets of your own. Refer to results by "
-            "their defined names, which Audit lists: =VLOOKUP(65, Annuities_chosen, 3, FALSE) still finds the "
-            "mean annuity at 65 after the tables have moved. Client report writes a workbook to send out."
+            "Refit rewrites the blue sheets, so keep your own work on sheets of your own. Refer to results "
+            "by their defined names, which Audit lists: =VLOOKUP(65, Annuities_chosen, 3, FALSE) still "
+            "finds the mean annuity at 65 after the tables have moved. Client report writes a workbook to "
+            "send out."
         ),
     ]
     return Sheet("Start", "Start here", page, role="plain")
@@ -62,7 +63,7 @@ def settings_sheet(settings: Settings) -> Sheet:
         "Lets later releases read this workbook. Leave it as it is.",
     )
     frame = pd.DataFrame(rows.values(), pd.Index(rows, name="Name"), ["Value", "Help"], dtype=object)
-    page = [Table(None, None, frame, prose=True, bare=True)]
+    page: list[Block] = [Table(None, None, frame, prose=True, bare=True)]
     return Sheet("Settings", "Settings", page, role="input", widths=(170, 270, 600))
 
 
@@ -76,11 +77,11 @@ def models_sheet(study: Study) -> Sheet:
     named = pd.DataFrame(
         {"Formula": [model.formula for model in MODELS.values()]}, pd.Index(MODELS, name="Model")
     )
-    page = [
+    page: list[Block] = [
         Text(
-            "Each row here is a model of your own, fitted beside those that Settings names. Give the age function "
-            f"of each period term, separated by commas, and of the cohort term if there is one: {FORMS}. "
-            "The identifiability constraints are worked out for you.",
+            "Each row here is a model of your own, fitted beside those that Settings names. Give the age "
+            "function of each period term, separated by commas, and of the cohort term if there is one: "
+            f"{FORMS}. The identifiability constraints are worked out for you.",
             "note",
         ),
         Table(None, "Your own models", own),

@@ -156,7 +156,9 @@ class _Placer:
             self._start()
             is_text = not block.is_array and isinstance(block.values[0][0], str)
             layout.runs.append(Run(self._row, 0, [block], "group" if is_text else "number"))
-            self._name(block.name, Area(self._row, 0, self._row + len(block.values) - 1, len(block.values[0]) - 1))
+            self._name(
+                block.name, Area(self._row, 0, self._row + len(block.values) - 1, len(block.values[0]) - 1)
+            )
             layout.heights += [ROW] * len(block.values) + [10]
 
     def _text(self, text: Text) -> None:
@@ -207,7 +209,7 @@ class _Placer:
                 for n, cell in enumerate(cells):
                     style = "prose" if table.prose and n == len(cells) - 1 else "number"
                     runs.append(Run(row, first + n, [cell], style, formats[n], across[n]))
-            texts = [(label, label_room)] if isinstance(label, str) else []
+            texts: list[tuple[object, int]] = [(label, label_room)] if isinstance(label, str) else []
             if table.prose:
                 texts += [
                     (c.value if isinstance(c, Input) else c, w) for c, w in zip(cells, room, strict=True)
@@ -231,7 +233,7 @@ class _Placer:
         layout.colour_scales.append((Area(self._row, 1, self._row, _LEGEND_STEPS * span), limit))
         layout.heights += [16, 4]
         top, every = self._row, 5 if layout.widths[1] >= 12 else 1
-        for column, year in enumerate(surface.columns.tolist(), start=1):
+        for column, year in enumerate(map(int, surface.columns), start=1):
             layout.runs.append(Run(top, column, [year], "map_year", "0" if year % every == 0 else ";;;"))
         self._put(["Age"], "map_age", height=32)
         for age, cells in zip(surface.index.tolist(), _plain(surface, MISSING), strict=True):
@@ -291,6 +293,6 @@ class _Placer:
 
 
 _WHERE_FIGURES_ARE = {
-    False: "The tables below are not printed. They go on to the right, and end with the figures behind the charts.",
-    True: "The tables are below and to the right. They are not printed, and end with the figures behind the charts.",
+    False: "The tables below are not printed. They go on to the right, with the charts' figures last.",
+    True: "The tables are below and to the right. They are not printed. The charts' figures come last.",
 }

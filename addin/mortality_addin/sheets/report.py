@@ -33,8 +33,9 @@ _MONTHS = [
 _LIMITS = (
     "The models extend past trends. They cannot foresee medical advances, pandemics or changes in behaviour.",
     "The rates are those of the population in the data. A scheme's own members may live longer or less long.",
-    "The ranges show the uncertainty in future death rates within one model. They leave out the risk that the "
-    "model is wrong, which the spread across models suggests, and the chance of who dies when in a small scheme.",
+    "The ranges show the uncertainty in future death rates within one model. They leave out the risk that "
+    "the model is wrong, which the spread across models suggests, and the chance of who dies when in a "
+    "small scheme.",
     "Rates above the ages fitted come from a formula, and not from data.",
 )
 
@@ -88,15 +89,17 @@ def _method_sheet(results: Results) -> Sheet:
         else f"are extended to age 120 by {settings.closure.title()}'s law"
     )
     method = (
-        f"Each model is fitted to deaths and exposures by single age and calendar year, with {settings.family.replace('_', ' ')} "
-        "deaths. The models are ranked by the Bayesian information criterion (BIC), which rewards fit and charges "
-        "for each parameter. The structures follow Cairns et al. (2011) and Hunt and Blake (2015).",
-        f"Each model's period and cohort indexes are carried forward by the processes listed under Projection, on "
-        f"{settings.paths:,} simulated paths. A 90% range runs from the 5% to the 95% quantile of those paths.",
-        f"Rates {closure}. Deaths are spread evenly within each year of age. Life expectancies follow each cohort "
-        f"through its future rates. Annuities are of {annuity_terms(settings)}.",
-        "Cohort breaks follow Sweeting and Zhao (2016); projecting that model is this software's own extension. "
-        "Improvement is split as in Li, Zhou and Liu (2017).",
+        "Each model is fitted to deaths and exposures by single age and calendar year, with "
+        f"{settings.family.replace('_', ' ')} deaths. The models are ranked by the Bayesian information "
+        "criterion (BIC), which rewards fit and charges for each parameter. The structures follow Cairns "
+        "et al. (2011) and Hunt and Blake (2015).",
+        "Each model's period and cohort indexes are carried forward by the processes listed under "
+        f"Projection, on {settings.paths:,} simulated paths. A 90% range runs from the 5% to the 95% "
+        "quantile of those paths.",
+        f"Rates {closure}. Deaths are spread evenly within each year of age. Life expectancies follow each "
+        f"cohort through its future rates. Annuities are of {annuity_terms(settings)}.",
+        "Cohort breaks follow Sweeting and Zhao (2016); projecting that model is this software's own "
+        "extension. Improvement is split as in Li, Zhou and Liu (2017).",
     )
     used = [
         (one.name, kinds.as_text(value))

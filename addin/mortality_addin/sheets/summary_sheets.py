@@ -24,7 +24,7 @@ def prose(
 
 
 def finding_blocks(results: Results) -> list[Block]:
-    """A warning stands in full beside the first figure that it bears on, and is recalled beside later ones."""
+    """A warning stands in full beside the first figure that it bears on. Later ones recall it."""
     blocks: list[Block] = []
     seen: set[str] = set()
     for finding in findings(results):

@@ -74,8 +74,9 @@ def _model(results: Results) -> Finding:
     name, best = chosen.fit.label, (ranked or [chosen])[0]
     if chosen is best and len(ranked) > 1:
         text = (
-            f"{name} is the chosen model. Of the {len(ranked)} candidates, it has the best balance of fit and "
-            f"simplicity: its BIC is {ranked[1].fit.bic - chosen.fit.bic:,.0f} below that of {ranked[1].fit.name}."
+            f"{name} is the chosen model. Of the {len(ranked)} candidates, it has the best balance of fit "
+            f"and simplicity: its BIC is {ranked[1].fit.bic - chosen.fit.bic:,.0f} below that of "
+            f"{ranked[1].fit.name}."
         )
     elif chosen is best:
         text = f"{name} is the chosen model. There is no other to compare it with."
@@ -87,8 +88,8 @@ def _model(results: Results) -> Finding:
         text += f", by {chosen.fit.bic - best.fit.bic:,.0f}." if chosen.fit.converged else "."
     if (first := results.models[0]).key == PLC and chosen is not first:
         text += (
-            f" {first.fit.name} has a lower BIC still, but is not chosen unasked: its BIC does not charge for "
-            "the search for its breaks."
+            f" {first.fit.name} has a lower BIC still, but is not chosen unasked: its BIC does not charge "
+            "for the search for its breaks."
         )
     missing = results.warnings("forecast", model=chosen) if chosen.outlook is None else []
     return Finding("Model", text, results.warnings("fit") + missing)
@@ -101,11 +102,13 @@ def _values(results: Results, chosen: Modelled, outlook: Outlook) -> Iterator[Fi
         (year, now), (later_year, later) = outlook.expectancies.iterrows()
         text = (
             f"Under {chosen.fit.label}, a life aged {age} at the start of {year} can expect to live "
-            f"{now['mean']:.1f} more years (90% range {now['5%']:.1f} to {now['95%']:.1f}). For a life aged {age} "
-            f"in {later_year} that is {later['mean']:.1f} years ({later['5%']:.1f} to {later['95%']:.1f})."
+            f"{now['mean']:.1f} more years (90% range {now['5%']:.1f} to {now['95%']:.1f}). For a life aged "
+            f"{age} in {later_year} that is {later['mean']:.1f} years ({later['5%']:.1f} to "
+            f"{later['95%']:.1f})."
         )
         if results.study.changed("multiplier", "age_rating"):
-            text += f" Rates are taken at {100 * settings.multiplier:g}%, with an age rating of {settings.age_rating}."
+            text += f" Rates are taken at {100 * settings.multiplier:g}%, "
+            text += f"with an age rating of {settings.age_rating}."
         yield Finding("Life expectancy", text, warnings)
     if outlook.annuities is None:
         yield Finding("Annuities", "No annuity could be valued.", warnings)
@@ -123,8 +126,9 @@ def _values(results: Results, chosen: Modelled, outlook: Outlook) -> Iterator[Fi
     if len(means) > 1 and value["mean"]:
         low, high = min(means, key=means.__getitem__), max(means, key=means.__getitem__)
         text += (
-            f" Across the {len(means)} models it runs from {means[low]:.2f} ({low.fit.name}) to {means[high]:.2f} "
-            f"({high.fit.name}), a spread of {(means[high] - means[low]) / value['mean']:.1%}."
+            f" Across the {len(means)} models it runs from {means[low]:.2f} ({low.fit.name}) to "
+            f"{means[high]:.2f} ({high.fit.name}), a spread of "
+            f"{(means[high] - means[low]) / value['mean']:.1%}."
         )
         warnings = warnings + [
             note for end in (low, high) for note in results.warnings("forecast", model=end)
@@ -139,9 +143,9 @@ def _breaks(results: Results) -> Iterator[Finding]:
         return
     how = "were set at" if search.method == "given" else "fit best at"
     text = (
-        f"Breaks in the pattern of mortality by age {how} the years of birth {', '.join(map(str, search.breaks))}. "
-        f"BIC supports {search.preferred['bic'] or 'none'} of the {len(search.breaks)} tried, and AIC "
-        f"{search.preferred['aic'] or 'none'}."
+        f"Breaks in the pattern of mortality by age {how} the years of birth "
+        f"{', '.join(map(str, search.breaks))}. BIC supports {search.preferred['bic'] or 'none'} of the "
+        f"{len(search.breaks)} tried, and AIC {search.preferred['aic'] or 'none'}."
     )
     if search.anomalous_cohorts:
         text += f" Those born in {spans(search.anomalous_cohorts)} stand apart from their neighbours."
@@ -156,6 +160,7 @@ def _improvement(results: Results) -> Iterator[Finding]:
     text = (
         f"At ages {spans(parts.ages)}, mortality {'fell' if recent.mean() >= 0 else 'rose'} by "
         f"{abs(recent.mean()):.1%} a year on average in {spans(recent.index)}. Over the whole of "
-        f"{spans(by_year.index)} it {'fell' if by_year.mean() >= 0 else 'rose'} by {abs(by_year.mean()):.1%} a year."
+        f"{spans(by_year.index)} it {'fell' if by_year.mean() >= 0 else 'rose'} by "
+        f"{abs(by_year.mean()):.1%} a year."
     )
     yield Finding("Recent improvement", text, results.warnings("improvements"))

@@ -1,4 +1,4 @@
-"""A study's inputs: its data, its settings and its own models, from the sheets of a file or an open workbook."""
+"""A study's inputs: its data, settings and own models, from the sheets of a file or an open workbook."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -22,7 +22,10 @@ NAMED_MODELS = "Named models"  # the heading below which the Models sheet is no 
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`own_models` maps each model of the user's to its row as typed. `places` says where each setting was."""
+    """`own_models` maps each model of the user's to its row as typed.
+
+    `places` says where each setting was.
+    """
 
     data: mc.MortalityData
     settings: Settings = field(default_factory=Settings)
@@ -89,8 +92,8 @@ def read_settings(sheets: Sheets) -> tuple[Settings, dict[str, str]]:
             entries.append((name, value, grid.where(row, 1)))
         elif kinds.as_text(value) not in map(str, range(1, FORMAT_VERSION + 1)):
             raise MortalityError(
-                f"{grid.where(row, 1)} gives the workbook's format as {kinds.as_text(value)}, and this release reads "
-                f"up to {FORMAT_VERSION}. Upgrade the add-in, or undo the edit."
+                f"{grid.where(row, 1)} gives the workbook's format as {kinds.as_text(value)}, and this "
+                f"release reads up to {FORMAT_VERSION}. Upgrade the add-in, or undo the edit."
             )
     return Settings().changed_by(entries), {plain_name(name): where for name, _, where in entries}
 

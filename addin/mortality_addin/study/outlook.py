@@ -24,7 +24,10 @@ _VALUATION = ("annuity_ages", *steps.PAYMENTS, *steps.ADJUSTMENTS)
 def optional(
     results: Results, topic: Topic, loss: str, *causes: str, model: str | None = None
 ) -> Iterator[None]:
-    """A step that the study can do without. Its failure is a warning, unless the user's own setting may be why."""
+    """A step that the study can do without.
+
+    Its failure is a warning, unless the user's own setting may be why.
+    """
     try:
         with results.study.blaming(*causes):
             yield

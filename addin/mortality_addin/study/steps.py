@@ -57,9 +57,8 @@ def find_breaks(data: mc.MortalityData, settings: Settings) -> BreakSearch:
 
 
 def decompose(data: mc.MortalityData, settings: Settings) -> Decomposition:
-    options = pick(settings, *STRUCTURE, "exclude_years", "pivot_age") | {
-        "year_weights": dict(settings.year_weights)
-    }
+    options = pick(settings, *STRUCTURE, "exclude_years", "pivot_age")
+    options["year_weights"] = dict(settings.year_weights)
     return mc.decompose(data, settings.structure, **options)
 
 

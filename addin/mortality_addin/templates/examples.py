@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import mortality_core as mc
-from mortality_addin.sheets.blocks import Sheet, Table, Text
+from mortality_addin.sheets.blocks import Block, Sheet, Table, Text
 from mortality_addin.sheets.input_sheets import data_sheet
 from mortality_addin.templates.live import Call, Name, Operand, name_of
 from mortality_core.data.sample import SAMPLE_CREDIT
@@ -24,17 +24,23 @@ class Example:
     call: Call
 
 
-def sample_sheets(sex: str, deaths: str = "Deaths", exposures: str = "Exposures") -> tuple[list[Sheet], list[Name]]:
+def sample_sheets(
+    sex: str, deaths: str = "Deaths", exposures: str = "Exposures"
+) -> tuple[list[Sheet], list[Name]]:
     data = mc.load_sample(sex).select(ages=(40, 95))
     sheets = [data_sheet(deaths, data.deaths, "table"), data_sheet(exposures, data.exposures, "table")]
-    return sheets, [name_of(sheet.name, table) for sheet in sheets for table in sheet.page if isinstance(table, Table)]
+    return sheets, [
+        name_of(sheet.name, table) for sheet in sheets for table in sheet.page if isinstance(table, Table)
+    ]
 
 
 def members_sheet(count: int) -> tuple[Sheet, Name]:
     generator = np.random.default_rng(1)
     frame = pd.DataFrame(
         {
-            "Date of birth": [date(1925, 1, 1) + timedelta(int(days)) for days in generator.integers(0, 38 * 365, count)],
+            "Date of birth": [
+                date(1925, 1, 1) + timedelta(int(days)) for days in generator.integers(0, 38 * 365, count)
+            ],
             "Sex": generator.choice(["M", "F"], count).tolist(),
             "Pension": np.round(generator.lognormal(9, 0.6, count), -1),
             "Retirement age": generator.choice([60.0, 65.0], count),
@@ -44,8 +50,10 @@ def members_sheet(count: int) -> tuple[Sheet, Name]:
         pd.Index([f"Invented {number}" for number in range(1, count + 1)], name="Member"),
     )
     table = Table("list", None, frame, {"Pension": "#,##0", "Increase": "0.0%", "Spouse's fraction": "0%"})
-    page = [Text("These members are invented. None of them is a real person.", "warning"), table]
-    return Sheet("Members", "Invented members", page, role="input", widths=(160, *[110] * 6)), name_of("Members", table)
+    page: list[Block] = [Text("These members are invented. None of them is a real person.", "warning"), table]
+    return Sheet("Members", "Invented members", page, role="input", widths=(160, *[110] * 6)), name_of(
+        "Members", table
+    )
 
 
 def examples(sheet: str, deaths: Name, exposures: Name, members: Name) -> Iterator[Example]:

@@ -48,7 +48,13 @@ class Call:
     @property
     def text(self) -> str:
         shown = (
-            one.text if isinstance(one, Name) else f'"{one}"' if isinstance(one, str) else "" if one is None else f"{one:g}"
+            one.text
+            if isinstance(one, Name)
+            else f'"{one}"'
+            if isinstance(one, str)
+            else ""
+            if one is None
+            else f"{one:g}"
             for one in self.operands
         )
         return f"{self.function}({', '.join(shown)})"
@@ -63,7 +69,9 @@ class Call:
             raise RuntimeError(f"{self.text} fails: {call('MORT_ERRORS', [])[0]}")
         return cells
 
-    def block(self, name: str | None, number_format: str = "0.0000", most: tuple[int, int] = (1000, 1000)) -> Formula:
+    def block(
+        self, name: str | None, number_format: str = "0.0000", most: tuple[int, int] = (1000, 1000)
+    ) -> Formula:
         """An array formula fills exactly its result, or the first `most` rows and columns of it."""
         cells = [row[: most[1]] for row in self.cells()[: most[0]]]
         return Formula(f"={self.text}", cells, number_format, len(cells) * len(cells[0]) > 1, name)

@@ -29,8 +29,8 @@ def formulas_workbook() -> bytes:
     made, inputs = sample_examples("Formulas")
     page: list[Block] = [
         Text(
-            "Each formula is live. Of a large table only the top left corner is shown: in a current Excel, type the "
-            f"formula into one cell and it spills in full. {CREDIT}",
+            "Each formula is live. Of a large table only the top left corner is shown: in a current Excel, "
+            f"type the formula into one cell and it spills in full. {CREDIT}",
             "note",
         )
     ]
@@ -43,19 +43,32 @@ def formulas_workbook() -> bytes:
 
 
 def _probe(call: Call, cells: Cells) -> tuple[str, float | str]:
-    """An expression for one cell of the result, and its right value. A number from mid-table, where there is one."""
+    """An expression for one cell of the result, and its right value.
+
+    A number from mid-table, where there is one.
+    """
     if FUNCTIONS[call.function].volatile:
         return f"ROWS({call.text})*0+1", 1.0
-    places = [(r, c) for r, row in enumerate(cells) for c, cell in enumerate(row) if isinstance(cell, float) and r * c]
+    places = [
+        (r, c)
+        for r, row in enumerate(cells)
+        for c, cell in enumerate(row)
+        if isinstance(cell, float) and r * c
+    ]
     row, column = places[len(places) // 2] if places else (len(cells) - 1, 0)
-    return call.text if len(cells) * len(cells[0]) == 1 else f"INDEX({call.text}, {row + 1}, {column + 1})", cells[row][column]
+    return call.text if len(cells) * len(
+        cells[0]
+    ) == 1 else f"INDEX({call.text}, {row + 1}, {column + 1})", cells[row][column]
 
 
 def self_test_workbook() -> bytes:
     """Its stored results say NOT RUN, so that only a working installation can show PASS."""
     made, inputs = sample_examples("Test")
     handles = [example for example in made if FUNCTIONS[example.call.function].gives_handle]
-    page: list[Block] = [Text(f"Every row should say PASS. {_RECALCULATE} {CREDIT}", "note"), Formula("", _NOT_RUN)]
+    page: list[Block] = [
+        Text(f"Every row should say PASS. {_RECALCULATE} {CREDIT}", "note"),
+        Formula("", _NOT_RUN),
+    ]
     top = len(lay_out(Sheet("Test", "Self-test", page)).heights) + 2
     rows: dict[str, list[object]] = {}
     for line, example in enumerate(made, start=top):
@@ -67,7 +80,9 @@ def self_test_workbook() -> bytes:
         verdict = f'=IF(ISERROR({same}), "FAIL", IF({same}, "PASS", "FAIL"))'
         rows[example.call.function] = [Formula(verdict, _NOT_RUN), Formula(f"={text}", _NOT_RUN), right]
     passes = f'COUNTIF(B{top}:B{top + len(rows) - 1}, "PASS")'
-    page[1] = Formula(f'=IF({passes}={len(rows)}, "ALL PASS", "FAIL: press Show errors")', _NOT_RUN, name="verdict")
+    page[1] = Formula(
+        f'=IF({passes}={len(rows)}, "ALL PASS", "FAIL: press Show errors")', _NOT_RUN, name="verdict"
+    )
     frame = pd.DataFrame(rows.values(), pd.Index(rows, name="Formula"), ["Result", "Value", "Right value"])
     page += [Table("checks", None, frame, prose=True), Text("Handles that the tests use", "heading")]
     page += [replace(example.call.block(example.name), values=_NOT_RUN) for example in handles]
@@ -80,7 +95,9 @@ def valuation_workbook() -> bytes:
     inputs = {"Model": "M3", "Interest": 0.04, "Share of population q": 0.9, "Paths": 1000.0}
     formats = ("@", "0.00%", "0%", "0")
     typed = [Input(value, form) for value, form in zip(inputs.values(), formats, strict=True)]  # type: ignore[arg-type]
-    assumptions = Table("assumptions", "Assumptions", pd.DataFrame({"Value": typed}, pd.Index(inputs, name="Item")))
+    assumptions = Table(
+        "assumptions", "Assumptions", pd.DataFrame({"Value": typed}, pd.Index(inputs, name="Item"))
+    )
     model, interest, share, count = (value_in(name_of("Valuation", assumptions), row) for row in range(1, 5))
     members, listed = members_sheet(40)
     page: list[Block] = [
@@ -105,12 +122,24 @@ def valuation_workbook() -> bytes:
         paths = handle(f"{sex}_paths", "MORT_SIMULATE", fit, option("paths", count))
         bases.append(handle(f"{sex}_basis", "MORT_TABLE", paths, option("multiplier", share)))
         sheets += tables
-    for part, title in (("summary", "Liability"), ("members", "Value of each member"), ("cash_flows", "Expected payments")):
+    for part, title in (
+        ("summary", "Liability"),
+        ("members", "Value of each member"),
+        ("cash_flows", "Expected payments"),
+    ):
         block = Call("MORT_SCHEME", (listed, *bases, 2013, interest, part)).block(part, "#,##0.0")
         page += [Text(title, "heading"), block]
-    page.append(Text("If you add members, make these array formulas larger, or type each into one cell to spill.", "note"))
+    page.append(
+        Text(
+            "If you add members, make these array formulas larger, or type each into one cell to spill.",
+            "note",
+        )
+    )
     front = [Sheet("Valuation", "Scheme valuation", page, role="plain", widths=(200, *[150] * 5)), members]
-    return workbook([*front, Sheet("Bases", "From data to bases", handles, role="plain"), *sheets], Settings(title="Valuation"))
+    return workbook(
+        [*front, Sheet("Bases", "From data to bases", handles, role="plain"), *sheets],
+        Settings(title="Valuation"),
+    )
 
 
 TEMPLATES = {

@@ -29,7 +29,9 @@ _ERRORS = {"#VALUE!": _error(519), "#NUM!": _error(503), "#N/A": _error(32767), 
 
 def _rows(argument: Any) -> list[list[Any]]:
     if hasattr(argument, "getDataArray"):
-        return values_of(filled(argument) if argument.Rows.Count >= _TALL else argument)
+        return list(values_of(filled(argument) if argument.Rows.Count >= _TALL else argument))
+    if argument == 0 and argument is not False:  # Calc passes a skipped argument as 0
+        return [[{"zero_or_skipped": True}]]
     rows = argument if isinstance(argument, tuple) else ((argument,),)
     return [[float(cell) if type(cell) is int else cell for cell in row] for row in rows]
 
@@ -89,7 +91,10 @@ class Bridge(unohelper.Base, XJob, XJobExecutor, XCallback):  # type: ignore[mis
         return rows[0][0] if len(rows) == len(rows[0]) == 1 else rows
 
     def notify(self, _: Any) -> None:
-        """Handles from another computer are unknown here until their own cells are calculated. Do that once."""
+        """Handles from another computer are unknown here until their own cells are calculated.
+
+        Do that once.
+        """
         document = self._service("frame.Desktop").getCurrentComponent()
         if hasattr(document, "calculateAll") and document.RuntimeUID not in Bridge._recalculated:
             Bridge._recalculated |= {document.RuntimeUID}
@@ -110,7 +115,7 @@ class Bridge(unohelper.Base, XJob, XJobExecutor, XCallback):  # type: ignore[mis
                 )
             finally:
                 Bridge._pressing = None
-        return document.said
+        return list(document.said)
 
 
 g_ImplementationHelper = unohelper.ImplementationHelper()  # noqa: N816  (the name that UNO looks for)

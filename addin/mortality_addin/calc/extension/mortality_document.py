@@ -46,7 +46,9 @@ def filled(cells: Any) -> Any:
 
 
 class Document:
-    """With `answers`, dialogues are answered from that list and kept in `said`, so that a script can press a button."""
+    """With `answers`, dialogues are answered from that list and kept in `said`, so that a script can press a
+    button.
+    """
 
     def __init__(self, context: Any, document: Any, answers: list[str] | None = None) -> None:
         self._context, self._document, self._answers = context, document, answers

@@ -1,0 +1,89 @@
+"""ExcelHost and its macros, one by one."""
+
+import importlib
+from types import SimpleNamespace
+from unittest.mock import MagicMock
+
+import pytest
+import xlwings as xw
+
+from mortality_addin.excel import host as host_module
+from mortality_addin.excel.host import ExcelHost
+from mortality_core import MortalityError
+from mortality_core.data.grid import ErrorCell
+from tests.support.excel_windows import ENTRY_POINTS
+
+
+@pytest.fixture
+def host(excel):
+    excel.hold_button()
+    return ExcelHost(xw.Book.caller().app)
+
+
+def test_values_tell_errors_blanks_and_zeros_apart(excel, host):
+    for address, formula in {"B1": "0", "A2": "=NA()", "B3": "=1/0", "A3": "age"}.items():
+        excel.sheet("Sheet1").Range(address).Formula = formula
+    assert host.values("Sheet1") == [[None, 0.0], [ErrorCell("#N/A"), None], ["age", ErrorCell("#DIV/0!")]]
+    assert host.formulas("Sheet1") == [(1, 0, "=NA()"), (2, 1, "=1/0")]
+
+
+def test_an_empty_sheet_still_comes_as_rows(host):
+    assert host.values("Sheet1") == [[None, None], [None, None]]
+    assert host.formulas("Sheet1") == []
+
+
+def test_far_off_formatting_is_not_read(excel, host):
+    excel.sheet("Sheet1").Range("C7").Value = 1.0
+    excel.sheet("Sheet1").Range("CV2000").NumberFormat = "0.0"
+    assert excel.sheet("Sheet1").UsedRange.Rows.Count > 1900
+    assert excel.run("MortalityExtent", "Sheet1") == "7,3"
+
+
+def test_a_sheet_with_too_many_cells_is_refused_before_it_is_read(excel, host, monkeypatch):
+    monkeypatch.setattr(host_module.limits, "MAX_CELLS", 20)
+    excel.sheet("Sheet1").Range("C7").Value = 1.0
+    with pytest.raises(MortalityError, match="Sheet1 spreads over more than 20 cells"):
+        host.values("Sheet1")
+
+
+def test_names_are_defined_and_removed_and_excels_refusal_is_passed_on(host):
+    host.define_name("rate", "=Sheet1!$A$1")
+    assert host.defined_names() == {"rate": "=Sheet1!$A$1"}
+    host.define_name("rate", None)
+    assert host.defined_names() == {}
+    with pytest.raises(MortalityError, match=r"Excel says: .*\(error \d+\)"):
+        host.define_name("rate", None)
+
+
+def test_text_is_never_taken_for_a_formula_or_a_date(host):
+    host.set_text("Sheet1", 0, 0, "=1+1")
+    host.set_text("Sheet1", 0, 1, "1-2")
+    assert host.values("Sheet1")[0] == ["=1+1", "1-2"]
+
+
+def test_a_file_that_does_not_open_leaves_events_and_macro_security_alone(excel, host):
+    before = excel.state()
+    excel.faults.append("missing.xlsx")
+    with pytest.raises(MortalityError, match="Excel says"):
+        host.copy_sheets("missing.xlsx", ["Sheet1"])
+    assert excel.state() == before
+
+
+def test_the_screen_comes_back_if_calculation_cannot_be_held(excel, host, monkeypatch):
+    monkeypatch.setattr(xw.App, "calculation", property(lambda _: "automatic"))
+    with pytest.raises(AttributeError):
+        host.hold()
+    assert excel.application.ScreenUpdating is True
+
+
+def test_on_a_mac_macros_wait_for_ever_and_no_clean_up_macro_is_run(excel, monkeypatch):
+    entry_points, app, mac = importlib.import_module(ENTRY_POINTS), MagicMock(), MagicMock()
+    monkeypatch.setattr(host_module, "sys", SimpleNamespace(platform="darwin"))
+    monkeypatch.setattr(entry_points, "sys", SimpleNamespace(platform="darwin", modules={"xlwings._xlmac": mac}))
+    monkeypatch.setattr(entry_points, "xw", SimpleNamespace(apps=SimpleNamespace(active=app)))
+    monkeypatch.setattr(entry_points, "atexit", MagicMock())
+    monkeypatch.setattr(entry_points, "press", lambda name, host: host.tell(name))
+    entry_points.button("Help")
+    app.api.run_VB_macro.assert_any_call("'Mortality.xlam'!MortalityTell", timeout=-1, arg1="Help")
+    app.api.run_VB_macro.assert_called_with("'Mortality.xlam'!MortalityFinish", timeout=-1)
+    entry_points.atexit.unregister.assert_called_once_with(mac.cleanup)

@@ -1,0 +1,134 @@
+"""The built add-in's VBA in pyOpenVBA's in-memory Excel, joined to xlwings' real Windows code.
+
+A button so runs from its ribbon callback to Python and back. Only xlwings' DLL is left out.
+"""
+
+import re
+import sys
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pytest
+from pyopenvba import ExcelFile
+from pyopenvba.apps.excel import ExcelApplication
+from pyopenvba.apps.excel._model import Application
+from pyopenvba.interpreter._objects import MemberSpec, VBAObject
+from pyopenvba.interpreter._values import NOTHING, error
+
+from mortality_addin.excel.builder import build_addin
+from mortality_addin.excel.host import ADDIN_NAME
+from mortality_addin.excel.xlwings_link import CLASS_NAME
+from tests.support.excel_gaps import fill_gaps, load
+from tests.support.excel_windows import Dispatch, to_python, to_vba, xlwings_server
+
+INTERPRETER = r"C:\Users\Zoë\py env\Scripts\python.exe"
+
+
+@cache
+def addin_modules(interpreter=INTERPRETER):
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / ADDIN_NAME
+        path.write_bytes(build_addin(interpreter))
+        with ExcelFile(path) as addin:
+            return {name: addin.get_module(name).replace("\r\n", "\n") for name in addin.module_names()}
+
+
+def readable(source):
+    """VBA allows a comment after a directive, and pyOpenVBA does not."""
+    return re.sub(r"(?m)^(\s*#[^'\n]*)'.*", r"\1", source)
+
+
+class Server(VBAObject):
+    """xlwings' COM server, as VBA sees it."""
+
+    def __init__(self, server):
+        self.server = server
+
+    def vba_get(self, name, args=(), named=None):
+        try:
+            return to_vba(getattr(self.server, name)(*map(to_python, args)))
+        except Exception as failure:
+            raise error(440, repr(failure)) from failure
+
+
+class Excel:
+    def __init__(self, patch, server):
+        self.memory = ExcelApplication()
+        self.application = Dispatch(self.memory.application)
+        self.server = server
+        self.caller = None  # the cell whose formula is being calculated
+        self.files = []  # what the user picks in each file dialogue
+        self.faults = []  # sheets whose next copy fails, and files that do not open
+        self.opened, self.calculations, self.described, self.settings = [], [], {}, {}
+        fill_gaps(patch, self)
+        patch.setitem(
+            Application._vba_members, "server", MemberSpec("Server", "property", lambda _: self._started())
+        )
+        self.memory.application._this_workbook = addin = self.memory.add_workbook()
+        addin.name = ADDIN_NAME
+        for name, source in addin_modules().items():
+            if name == CLASS_NAME:
+                self.memory.add_module(_without_dll(readable(source)), name=name, kind="class")
+            elif name.startswith("Mortality"):
+                self.memory.add_module(source, name=name)
+        self.book = self.memory.add_workbook()
+
+    def _started(self):
+        if self.server is None:
+            raise error(1000, "Could not create Python process")
+        return Server(self.server)
+
+    def open(self, path):
+        self.book = load(self.memory.application, path)
+        self.memory.application.workbooks_.books.append(self.book)
+        self.memory.activate_workbook(self.book)
+
+    def run(self, macro, *arguments):
+        return to_python(self.memory.interpreter.run(macro, list(map(to_vba, arguments))))
+
+    def press(self, button, *answers):
+        """Gives the messages that it showed."""
+        self.memory.dialogs.clear()
+        self.memory.answer_dialogs(*map(to_vba, answers))
+        self.run(f"MortalityRibbon.On{button}", NOTHING)
+        return "\n".join(text for _, text, _, _ in self.memory.dialogs)
+
+    def hold_button(self):
+        """Press a button whose Python never finishes, so that the test can call the macros."""
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(self.server, "Exec", lambda _: None)
+            self.press("Help")
+
+    def open_addin(self):
+        self.memory.application.ThisWorkbook().code_name = "ThisWorkbook"
+        self.memory.add_module(addin_modules()["ThisWorkbook"], name="ThisWorkbook", kind="document")
+        self.run("ThisWorkbook.Workbook_Open")
+
+    def sheet(self, name):
+        return Dispatch(self.book.sheet_named(name))
+
+    def add_sheet(self, name):
+        return Dispatch(self.book.add_sheet(name, at=len(self.book.sheets_)))
+
+    def names(self):
+        return {name.Name: name.RefersTo for name in Dispatch(self.book).Names}
+
+    def state(self):
+        """All that a button must leave as it found it."""
+        names = ("ScreenUpdating", "Calculation", "EnableEvents", "DisplayAlerts", "StatusBar")
+        return {name: getattr(self.application, name) for name in names} | self.settings
+
+
+def _without_dll(source):
+    """XLPy gives the test's server, and an error goes to a message box, as it does on a Mac."""
+    source = re.sub(r"(?s)(Function XLPy\(\)\n).*?(End Function)", r"\1Set XLPy = Application.Server\n\2", source)
+    return re.sub(r"WScript\.Popup Content.*", "MsgBox Content", source)
+
+
+@contextmanager
+def excel_in_memory():
+    with xlwings_server() as server, pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sys, "argv", ["-c"])
+        yield Excel(patch, server)
