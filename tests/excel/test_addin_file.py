@@ -56,7 +56,9 @@ def test_only_our_own_modules_are_within_a_formulas_reach(modules):
 
 
 def test_the_class_has_nothing_that_vba_forbids_in_one(modules):
-    assert not re.findall(r"(?m)^\s*(?:Declare|Public (?:Const|Declare|Type)|Global) .*", modules["XlwingsLink"])
+    assert not re.findall(
+        r"(?m)^\s*(?:Declare|Public (?:Const|Declare|Type)|Global) .*", modules["XlwingsLink"]
+    )
     assert len(re.findall(r"(?m)^Attribute VB_Name", modules["XlwingsLink"])) == 1
 
 

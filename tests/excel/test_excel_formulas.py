@@ -54,7 +54,11 @@ def test_an_error_in_any_formulas_argument_is_never_taken_for_a_blank(excel):
     for name, arguments, _ in example_calls():
         given = [*map(as_argument, arguments), *[None] * len(FUNCTIONS[name].parameters)]
         for place, parameter in enumerate(FUNCTIONS[name].parameters):
-            spoilt = [*given[:place], VBAErrorValue(2007), *given[place + 1 : len(FUNCTIONS[name].parameters)]]
+            spoilt = [
+                *given[:place],
+                VBAErrorValue(2007),
+                *given[place + 1 : len(FUNCTIONS[name].parameters)],
+            ]
             assert excel.run(name, *spoilt) == VALUE, (name, parameter.name)
             assert "fault in the add-in" not in str(excel.run("MORT_ERRORS")), (name, parameter.name)
             calls.SESSION.log.clear()

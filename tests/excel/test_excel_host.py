@@ -79,7 +79,9 @@ def test_the_screen_comes_back_if_calculation_cannot_be_held(excel, host, monkey
 def test_on_a_mac_macros_wait_for_ever_and_no_clean_up_macro_is_run(excel, monkeypatch):
     entry_points, app, mac = importlib.import_module(ENTRY_POINTS), MagicMock(), MagicMock()
     monkeypatch.setattr(host_module, "sys", SimpleNamespace(platform="darwin"))
-    monkeypatch.setattr(entry_points, "sys", SimpleNamespace(platform="darwin", modules={"xlwings._xlmac": mac}))
+    monkeypatch.setattr(
+        entry_points, "sys", SimpleNamespace(platform="darwin", modules={"xlwings._xlmac": mac})
+    )
     monkeypatch.setattr(entry_points, "xw", SimpleNamespace(apps=SimpleNamespace(active=app)))
     monkeypatch.setattr(entry_points, "atexit", MagicMock())
     monkeypatch.setattr(entry_points, "press", lambda name, host: host.tell(name))

@@ -68,7 +68,10 @@ def test_a_mac_also_gets_the_script_that_starts_python(pretend, tmp_path):
 
 @pytest.mark.parametrize(
     ("platform", "interpreter"),
-    [("win32", r"C:\Users\Zoë O'Neil\Declare R&D\1\python.exe"), ("darwin", f"/Users/{'死亡率' * 30}/python")],
+    [
+        ("win32", r"C:\Users\Zoë O'Neil\Declare R&D\1\python.exe"),
+        ("darwin", f"/Users/{'死亡率' * 30}/python"),
+    ],
 )
 def test_an_unusual_interpreter_path_is_kept_exactly(pretend, tmp_path, platform, interpreter):
     pretend(platform, interpreter)

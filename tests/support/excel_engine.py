@@ -123,7 +123,9 @@ class Excel:
 
 def _without_dll(source):
     """XLPy gives the test's server, and an error goes to a message box, as it does on a Mac."""
-    source = re.sub(r"(?s)(Function XLPy\(\)\n).*?(End Function)", r"\1Set XLPy = Application.Server\n\2", source)
+    source = re.sub(
+        r"(?s)(Function XLPy\(\)\n).*?(End Function)", r"\1Set XLPy = Application.Server\n\2", source
+    )
     return re.sub(r"WScript\.Popup Content.*", "MsgBox Content", source)
 
 

@@ -82,7 +82,9 @@ def load(application, path):
 
 def _paste(source, sheet, *, keeps_links, with_drawings=True):
     def moved(formula):
-        return formula and re.sub(r"'?(\w+)'?!", rf"'[{source.book.name}]\1'!" * keeps_links or r"\1!", formula)
+        return formula and re.sub(
+            r"'?(\w+)'?!", rf"'[{source.book.name}]\1'!" * keeps_links or r"\1!", formula
+        )
 
     for place, cell in source.cells_.items():
         sheet.cells_[place] = replace(cell, formula=moved(cell.formula))

@@ -84,7 +84,8 @@ def diagnose(folder: Path | None) -> Iterator[Check]:
         return
     yield Check(f"The add-in is at {path}.")
     yield Check(
-        f"Its formulas and macros are {'not ' * (not is_current)}those of this release.", _AGAIN * (not is_current)
+        f"Its formulas and macros are {'not ' * (not is_current)}those of this release.",
+        _AGAIN * (not is_current),
     )
     yield Check(
         f"It was built for xlwings {built_version}, and {version} is installed.",

@@ -64,7 +64,9 @@ def patches(interpreter: str) -> tuple[Patch, ...]:
             2,
         ),
         Patch(
-            "a Mac's interpreter is quoted", r'"\|" \+ PythonInterpreter', f'"|\'" + PYTHON_MAC + "\' {_FLAGS}"'
+            "a Mac's interpreter is quoted",
+            r'"\|" \+ PythonInterpreter',
+            f'"|\'" + PYTHON_MAC + "\' {_FLAGS}"',
         ),
         Patch(
             "no workbook's name reaches a Mac's shell",
