@@ -162,5 +162,5 @@ def _tapered(rates: pd.DataFrame, last_age: int) -> pd.DataFrame:
 
 
 def _joined(past: pd.DataFrame, future: Floats) -> pd.DataFrame:
-    years = past.columns[0] + np.arange(past.shape[1] + future.shape[1])
+    years = int(past.columns[0]) + np.arange(past.shape[1] + future.shape[1])
     return surface(np.hstack([past, future]), past.index.to_numpy(), years)

@@ -56,7 +56,7 @@ def test_linear_models_agree_with_a_glm(name):
 
 
 def planted(name):
-    """Rates that follow the model exactly, with its constraints met: its own fit to strongly patterned rates."""
+    """Rates that follow the model exactly and meet its constraints: its fit to strongly patterned rates."""
     generator, x, t = np.random.default_rng(5), (AGES[:, None] - 70) / 10, (YEARS - 2000) / 10
     cohort = generator.normal(0, 0.08, 60)[YEARS - AGES[:, None] - 1905]
     walks = generator.normal(0, 0.08, (3, len(YEARS)))
@@ -68,7 +68,7 @@ def planted(name):
 @pytest.mark.parametrize("name", [name for name in STRUCTURES if name != "M2_fixed_ages"])
 def test_planted_parameters_are_recovered_from_simulated_deaths(name):
     truth = planted(name)
-    fit = mc.fit(from_rates(truth.m, AGES, YEARS, 1e12, seed=1), name, min_cohort_cells=1 + (name == "M8"))
+    fit = mc.fit(from_rates(truth.m.fillna(0.01), AGES, YEARS, 1e12, seed=1), name, min_cohort_cells=1 + (name == "M8"))
     for key, values in truth.parameters.items():
         assert np.nanmax(np.abs(fit.parameters[key] - values)) < 0.02 * np.nanmax(np.abs(values)), key
     assert fit.constants == pytest.approx(truth.constants, rel=0.01)

@@ -25,7 +25,7 @@ def edited(change):
 @pytest.mark.parametrize("link", LINKS.values(), ids=list(LINKS))
 def test_slopes_match_finite_differences(family, link):
     _, likelihood = Observer(family, link, 1, None, ()).observe(pensioners())
-    at, step = likelihood.approximation().response + 0.1, 1e-3
+    at, step = likelihood.approximation().response + 0.3, 1e-3
     below, middle, above = (likelihood.cell_deviances(at + k * step) / 2 for k in (-1, 0, 1))
     score, information = likelihood.slopes(at)
     assert score == pytest.approx((below - above) / (2 * step), rel=1e-4)

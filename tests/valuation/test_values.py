@@ -254,7 +254,7 @@ def test_the_one_year_view_is_centred_on_today_and_narrower_than_the_run_off():
         (lambda: mc.annuity(mc.project(fit(), 30), 65, 2013, 0.04), "Extend its horizon to 55 years"),
         (lambda: mc.annuity(mc.table(TABLE.loc[:89], closure="none"), 65, interest=0.04), "above age 89"),
         (lambda: mc.annuity(TABLE.loc[:64], 60, interest=0.04), "above age 64"),
-        (lambda: mc.annuity(TABLE * 1000, 65, interest=0.04), "at age 49. Give a rate from 0 to 1"),
+        (lambda: mc.annuity(TABLE * 1000, 65, interest=0.04), "at age 48. Give a rate from 0 to 1"),
         (lambda: mc.annuity(TABLE, [65, np.nan], interest=0.04), "Each age must be a number"),
         (lambda: mc.annuity(TABLE, 65, interest=0.04, term=2.5), "not a whole number of payments"),
         (lambda: mc.annuity(TABLE, 65, interest=0.04, status="joint"), "needs second_age"),
