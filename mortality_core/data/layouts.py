@@ -133,6 +133,8 @@ def _wide_header(grid: Grid, top: int, roles: list[str | None], across: str, dow
         return None
     if sum(map(is_number, cells)) > 2 * len(labels):  # counts, some of which look like labels
         return None
+    if grid.delimiter == " " and _is_sentence(cells, labels):
+        return None
     shift = _unheaded_columns(grid, top) if 0 in labels else 0
     side = 0 if shift else roles.index(down) if down in roles else min(labels) - 1
     if side < 0 or (not shift and _PARSERS[down](cells[side])):  # with a label of its own, it is data
@@ -143,6 +145,17 @@ def _wide_header(grid: Grid, top: int, roles: list[str | None], across: str, dow
     columns = {column + shift: label for column, label in labels.items()}
     beyond = {column: label for column, label in columns.items() if column > side}
     return _Header(top, shift, [None] * shift + roles, {down: side}, beyond or columns)
+
+
+def _is_sentence(cells: Sequence[Cell], labels: Mapping[int, Label]) -> bool:
+    """Spaces split a title into cells too. Its few numbers stand among words, as in `Table 1961 to 2011`."""
+    prose = [
+        column
+        for column, cell in enumerate(cells)
+        if column not in labels
+        and not (words.heading(cell) or words.is_summary(cell) or words.is_group(cell))
+    ]
+    return len(prose) >= len(labels) and prose[-1] > min(labels)
 
 
 def _is_title(grid: Grid, header: _Header, labels: Sequence[str]) -> bool:

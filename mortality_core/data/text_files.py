@@ -113,7 +113,7 @@ def _delimiter(text: str) -> str:
 
 
 def _has_commas_within_numbers(line: str) -> bool:
-    parts = line.split()
+    parts = re.findall(r"[^ \t]+", line)  # a no-break space is a thousands separator, and parts nothing
     return len(parts) > 1 and all(
         is_number(part) and part == part.strip(",") for part in parts if "," in part
     )
