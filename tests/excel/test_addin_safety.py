@@ -21,6 +21,9 @@ MAC = """Public Sent As String
 Function AppleScriptTask(script, handler, parameters)
     Sent = Sent & parameters
 End Function
+Function Environ(name)
+    Environ = "/container"
+End Function
 Function MacScript(script)
     Sent = Sent & script & vbLf
 End Function

@@ -71,7 +71,6 @@ def test_a_smaller_refit_keeps_the_users_work_and_leaves_nothing_stale(excel, st
     assert pytest.approx(fit.bic) in excel.sheet("Comparison").Range("Comparison_models").Value[1]
     assert excel.state() == state
     assert excel.opened == [(3, False)] * 2  # macros and events were off
-    assert excel.application.Workbooks.Count == 2
 
 
 @pytest.mark.parametrize("is_first", [True, False], ids=["first", "later"])
@@ -85,7 +84,6 @@ def test_a_failure_half_way_leaves_everything_as_it_was(excel, study, is_first):
     excel.faults.append("Projection")
     assert "is as it was. The cause: Excel says: Not enough memory" in excel.press("Refit")
     assert (contents(excel.book), excel.names(), excel.state()) == before
-    assert excel.application.Workbooks.Count == 2
 
 
 def test_an_error_cell_in_the_data_stops_a_refit(excel, study):
@@ -156,14 +154,16 @@ def test_help_lists_every_formula(excel):
 
 def test_repair_takes_out_a_stale_path_and_keeps_an_array_formula_whole(excel):
     sheet, stale = excel.sheet("Sheet1"), r"'C:\Users\Ann\XLSTART\Mortality.xlam'!"
-    sheet.Range("A1").Formula = "=MORT_VERSION()"
+    sheet.Range("A1").Formula2 = "=MORT_VERSION()"
+    sheet.Range("A2").Formula2 = "=@MORT_MODELS()"
     sheet.Range("A3:B4").FormulaArray = "=MORT_MODELS()"
-    for place in ((1, 1), (3, 1)):  # the in-memory Excel does not let such a path be typed
+    for place in ((1, 1), (2, 1), (3, 1)):  # the in-memory Excel does not let such a path be typed
         sheet.target.cells_[place].formula = sheet.target.cells_[place].formula.replace("=", f"={stale}")
     assert stale in sheet.Range("A1").Formula
     state = excel.state()
     assert "entered again" in excel.press("RepairFormulas")
     assert sheet.Range("A1").Formula2 == "=MORT_VERSION()"
+    assert sheet.Range("A2").Formula2 == "=@MORT_MODELS()"  # or it would start to spill
     assert sheet.Range("B4").FormulaArray == "=MORT_MODELS()"
     assert sheet.Range("B4").CurrentArray.Address == "$A$3:$B$4"
     assert (excel.calculations, excel.state()) == (["full"], state)

@@ -108,6 +108,7 @@ def test_a_blank_among_ages_is_an_error_whose_reason_names_the_formulas_cell(exc
     assert excel.run("MORT_QX", table, [[60.0, 61.0]]) == pytest.approx((0.1, 0.2))
     excel.caller = excel.sheet("Sheet1").Range("C5").target
     assert excel.run("MORT_QX", table, [[60.0], [None]]) == VALUE
+    excel.caller = excel.sheet("Sheet1").Range("E1").target
     where, level, reason = excel.run("MORT_ERRORS")
     assert where.endswith("Sheet1!C5 MORT_QX")
     assert level == "error"
@@ -131,7 +132,7 @@ def test_an_unknown_handle_asks_for_one_full_calculation_only(excel):
     excel.open_addin()
     excel.caller = excel.sheet("Sheet1").Range("A1").target
     for _ in range(2):
-        assert excel.run("MORT_STATS", "M7 60-89 1974-2012 #0123abcd") == NA
+        assert excel.run("MORT_STATS", "M7 60-89 1974-2012 #0123456789ab") == NA
         excel.run("ThisWorkbook.watched_AfterCalculate")
     assert excel.calculations == ["full"]
     assert len(excel.described) == len(FUNCTIONS)

@@ -14,6 +14,7 @@ import pytest
 from pyopenvba import ExcelFile
 from pyopenvba.apps.excel import ExcelApplication
 from pyopenvba.apps.excel._model import Application
+from pyopenvba.interpreter import _runtime
 from pyopenvba.interpreter._objects import MemberSpec, VBAObject
 from pyopenvba.interpreter._values import NOTHING, error
 
@@ -24,6 +25,7 @@ from tests.support.excel_gaps import fill_gaps, load
 from tests.support.excel_windows import Dispatch, to_python, to_vba, xlwings_server
 
 INTERPRETER = r"C:\Users\Zoë\py env\Scripts\python.exe"
+_parse_once = cache(_runtime.parse_module)
 
 
 @cache
@@ -36,8 +38,8 @@ def addin_modules(interpreter=INTERPRETER):
 
 
 def readable(source):
-    """VBA allows a comment after a directive, and pyOpenVBA does not."""
-    return re.sub(r"(?m)^(\s*#[^'\n]*)'.*", r"\1", source)
+    """VBA allows WithEvents, and a comment after a directive. pyOpenVBA does not."""
+    return re.sub(r"(?m)^(\s*#[^'\n]*)'.*", r"\1", source).replace("Private WithEvents ", "Private ")
 
 
 class Server(VBAObject):
@@ -103,7 +105,9 @@ class Excel:
 
     def open_addin(self):
         self.memory.application.ThisWorkbook().code_name = "ThisWorkbook"
-        self.memory.add_module(addin_modules()["ThisWorkbook"], name="ThisWorkbook", kind="document")
+        self.memory.add_module(
+            readable(addin_modules()["ThisWorkbook"]), name="ThisWorkbook", kind="document"
+        )
         self.run("ThisWorkbook.Workbook_Open")
 
     def sheet(self, name):
@@ -118,13 +122,20 @@ class Excel:
     def state(self):
         """All that a button must leave as it found it."""
         names = ("ScreenUpdating", "Calculation", "EnableEvents", "DisplayAlerts", "StatusBar")
-        return {name: getattr(self.application, name) for name in names} | self.settings
+        books = {"open": [book.Name for book in self.application.Workbooks]}
+        return {name: getattr(self.application, name) for name in names} | self.settings | books
 
 
 def _without_dll(source):
     """XLPy gives the test's server, and an error goes to a message box, as it does on a Mac."""
     source = re.sub(
         r"(?s)(Function XLPy\(\)\n).*?(End Function)", r"\1Set XLPy = Application.Server\n\2", source
+    )
+    # pyOpenVBA finds no error handler inside an If, so the branch that the add-in takes is lifted out.
+    source = re.sub(
+        r"(?s)If (OPTIMIZED_CONNECTION) = True Then(.*?)Else\n.*?End If",
+        r"If Not \1 Then Err.Raise 5\2",
+        source,
     )
     return re.sub(r"WScript\.Popup Content.*", "MsgBox Content", source)
 
@@ -133,4 +144,5 @@ def _without_dll(source):
 def excel_in_memory():
     with xlwings_server() as server, pytest.MonkeyPatch.context() as patch:
         patch.setattr(sys, "argv", ["-c"])
+        patch.setattr(_runtime, "parse_module", _parse_once)
         yield Excel(patch, server)

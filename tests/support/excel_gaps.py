@@ -152,6 +152,12 @@ def fill_gaps(patch, excel):
         assert book == f"'{application.ThisWorkbook().name}'"
         return application.interpreter.run(name, list(arguments))
 
+    def bounded(cells):
+        """Excel gives every cell that was asked for, where pyOpenVBA stops at the last one in use."""
+        return cells.first if cells.first.rows * cells.first.columns < 10_000 else usual_bounded(cells)
+
+    usual_bounded = Range.bounded
+    patch.setattr(Range, "bounded", bounded)
     patch.setitem(Application._vba_members, "run", replace(Application._vba_members["run"], getter=run))
     usual_add = Workbooks._vba_members["add"].getter
     setting("CopyObjectsWithCells", False)

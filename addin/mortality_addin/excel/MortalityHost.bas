@@ -26,7 +26,7 @@ Public Sub MortalityPress(ByVal button As String)
     On Error GoTo failed
     If link.RunPython("import mortality_addin.excel.entry_points as m; m.button('" & button & "')") <> -1 Then Exit Sub
 failed: ' Python did not start, or died before it could put things back
-    If Err.Number <> 0 Then MsgBox Reason() & vbLf & "Run `mortality doctor` to see why.", vbCritical, TITLE
+    If Err.Number <> 0 Then MsgBox Reason(Err.Number, Err.Description) & vbLf & "Run `mortality doctor` to see why.", vbCritical, TITLE
     Set target = Nothing
     Application.Calculation = mode
     Application.EnableEvents = events
@@ -130,7 +130,7 @@ Public Function MortalityDefineName(ByVal definedName As String, ByVal refersTo 
     End If
     Exit Function
 failed:
-    MortalityDefineName = Reason()
+    MortalityDefineName = Reason(Err.Number, Err.Description)
 End Function
 
 Public Function MortalitySaveCopy(ByVal path As String) As String
@@ -139,7 +139,7 @@ Public Function MortalitySaveCopy(ByVal path As String) As String
     target.SaveCopyAs path
     Exit Function
 failed:
-    MortalitySaveCopy = Reason()
+    MortalitySaveCopy = Reason(Err.Number, Err.Description)
 End Function
 
 ' The source may be a copy of the user's workbook, macros and all. None of them may run.
@@ -155,7 +155,7 @@ Public Function MortalityOpenSource(ByVal path As String) As String
     Application.AutomationSecurity = security
     Exit Function
 failed:
-    MortalityOpenSource = Reason()
+    MortalityOpenSource = Reason(Err.Number, Err.Description)
     Application.EnableEvents = hadEvents
     Application.AutomationSecurity = security
 End Function
@@ -165,7 +165,7 @@ Public Function MortalityCloseSource() As String
     On Error GoTo failed
     source.Close SaveChanges:=False
 failed:
-    If Err.Number <> 0 Then MortalityCloseSource = Reason()
+    If Err.Number <> 0 Then MortalityCloseSource = Reason(Err.Number, Err.Description)
     Application.EnableEvents = hadEvents
 End Function
 
@@ -183,7 +183,7 @@ Public Function MortalityCopySheet(ByVal sheetName As String) As String
         source.Worksheets(sheetName).Copy After:=target.Sheets(target.Sheets.Count)
     End If
 failed:
-    If Err.Number <> 0 Then MortalityCopySheet = Reason()
+    If Err.Number <> 0 Then MortalityCopySheet = Reason(Err.Number, Err.Description)
     Application.CopyObjectsWithCells = copiedObjects
     Application.DisplayAlerts = hadAlerts
 End Function
@@ -248,7 +248,7 @@ Public Function MortalitySetText(ByVal sheetName As String, ByVal r As Long, ByV
     End With
     Exit Function
 failed:
-    MortalitySetText = Reason()
+    MortalitySetText = Reason(Err.Number, Err.Description)
 End Function
 
 ' stale holds the texts to take out, one on each line.
@@ -275,7 +275,7 @@ Public Function MortalityReenter(ByVal sheetName As String, ByVal r As Long, ByV
     End If
     Exit Function
 failed:
-    MortalityReenter = sheetName & "!" & cell.Address & ": " & Reason()
+    MortalityReenter = sheetName & "!" & cell.Address & ": " & Reason(Err.Number, Err.Description)
 End Function
 
 Public Function MortalityRecalculate() As String
@@ -284,7 +284,7 @@ Public Function MortalityRecalculate() As String
     Application.CalculateFull
     Exit Function
 failed:
-    MortalityRecalculate = Reason()
+    MortalityRecalculate = Reason(Err.Number, Err.Description)
 End Function
 
 Public Sub MortalityShow(ByVal sheetName As String)
@@ -300,7 +300,7 @@ Public Function MortalityOpenAsNew(ByVal path As String) As String
     Workbooks.Add path
     Exit Function
 failed:
-    MortalityOpenAsNew = Reason()
+    MortalityOpenAsNew = Reason(Err.Number, Err.Description)
 End Function
 
 Public Sub MortalityTell(ByVal text As String)
@@ -325,6 +325,7 @@ Public Function MortalityPickFile(ByVal prompt As String) As String
     If VarType(picked) = vbString Then MortalityPickFile = picked
 End Function
 
-Private Function Reason() As String
-    Reason = Err.Description & " (error " & Err.Number & ")"
+' Never empty, since that would mean success.
+Private Function Reason(ByVal number As Long, ByVal description As String) As String
+    Reason = description & " (error " & number & ")"
 End Function

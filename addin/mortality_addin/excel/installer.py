@@ -26,7 +26,8 @@ def startup_folder() -> Path:
             / "Library/Group Containers/UBF8T346G9.Office/User Content.localized/Startup.localized/Excel"
         )
     raise MortalityError(
-        "Excel does not run on this system. Use --libreoffice for LibreOffice Calc, or --to FOLDER to build the add-in."
+        "Excel does not run on this system. Use --libreoffice for LibreOffice Calc, "
+        "or --to FOLDER to build the add-in."
     )
 
 

@@ -40,8 +40,8 @@ def _wrapper(function: Function) -> str:
 def _description(function: Function) -> str:
     helps = ", _\n        ".join(literal(p.argument.help) for p in function.parameters)
     return (
-        f'    Application.MacroOptions Macro:="\'" & ThisWorkbook.Name & "\'!{function.name}", Category:="Mortality", _\n'
-        f"        Description:={literal(function.help)}"
+        f'    Application.MacroOptions Macro:="\'" & ThisWorkbook.Name & "\'!{function.name}", _\n'
+        f'        Category:="Mortality", Description:={literal(function.help)}'
         + f", ArgumentDescriptions:=Array( _\n        {helps})" * bool(helps)
         + "\n"
     )

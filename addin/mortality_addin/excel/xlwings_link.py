@@ -29,7 +29,7 @@ def _config(interpreter: str) -> str:
         f"            {_NOTE}{piece.encode().hex()}\n            found = found & {literal(piece)}\n"
         for piece in pieces
     )
-    return f"""Function GetConfig(configKey As String, Optional default As String = "") As Variant
+    return f"""Function GetConfig(configKey As String, Optional default As Variant = "") As Variant
     Dim found As String
     Select Case configKey
         Case "INTERPRETER_WIN", "INTERPRETER_MAC"
