@@ -89,6 +89,15 @@ def test_every_ribbon_button_has_its_callback_and_its_own_id(addin, modules):
     assert [public(modules[module])[name] for module, name in callbacks] == [1] * len(BUTTONS)
 
 
+def test_the_ribbon_is_linked_as_the_schema_that_it_is_written_in(addin):
+    with zipfile.ZipFile(addin) as package:
+        links = ElementTree.fromstring(package.read("_rels/.rels"))
+        (link,) = (link for link in links if "/ui/" in link.get("Type"))
+        ribbon = ElementTree.fromstring(package.read(link.get("Target")))
+    assert link.get("Type") == "http://schemas.microsoft.com/office/2006/relationships/ui/extensibility"
+    assert ribbon.tag == "{http://schemas.microsoft.com/office/2006/01/customui}customUI"
+
+
 def test_every_macro_that_python_calls_exists_and_takes_those_arguments(modules):
     calls = {
         (node.args[0].value, len(node.args) - 1)

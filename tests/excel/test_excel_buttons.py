@@ -1,5 +1,7 @@
 """The buttons, from the ribbon's callbacks, in the in-memory Excel."""
 
+from functools import cache
+
 import pytest
 
 import mortality_core as mc
@@ -14,10 +16,16 @@ SMALL = "models=M5 paths=200 breaks=0 structure=none robustness_structures=none 
 MANUAL, SEMIAUTOMATIC, CANCEL = -4135, 2, 2
 
 
+@cache
+def small_study():
+    data = mc.load_sample("male").select(ages=(60, 89), years=(1993, 2012))
+    return data, study_workbook(Study(data).with_assignments(SMALL.split()))
+
+
 @pytest.fixture
 def study(excel, tmp_path):
-    data = mc.load_sample("male").select(ages=(60, 89), years=(1993, 2012))
-    (tmp_path / "study.xlsx").write_bytes(study_workbook(Study(data).with_assignments(SMALL.split())))
+    data, content = small_study()
+    (tmp_path / "study.xlsx").write_bytes(content)
     excel.open(tmp_path / "study.xlsx")
     return data
 
@@ -97,6 +105,20 @@ def test_an_error_cell_in_the_data_stops_a_refit(excel, study):
 def test_a_protected_sheet_stops_a_refit(excel, study):
     excel.add_sheet("Basis").Protect()
     assert "Basis is protected" in excel.press("Refit")
+
+
+@pytest.mark.parametrize(
+    ("button", "answers", "setting", "sheet"),
+    [
+        ("FindBreaks", ["1925"], ("breaks", "1925"), "Breaks"),
+        ("Decompose", [], ("structure", "reduced_plat"), "Improvements"),
+    ],
+)
+def test_a_button_turns_its_step_on_and_shows_its_sheet(excel, study, button, answers, setting, sheet):
+    excel.press(button, *answers)
+    assert setting in excel.sheet("Settings").Range("A1:B200").Value
+    assert sheet == excel.application.ActiveSheet.Name
+    assert len(excel.book.sheet_named(sheet).cells_) > 20
 
 
 def test_check_data_reads_the_open_workbook(excel, study):
@@ -179,6 +201,13 @@ def test_excel_is_put_back_if_python_dies_half_way(excel, monkeypatch):
     monkeypatch.setattr(excel.server, "Exec", die)
     assert "remote procedure call failed" in excel.press("Refit")
     assert excel.state() == state
+
+
+def test_excel_does_not_interrupt_a_long_run_with_an_alert(excel, monkeypatch):
+    seen = []
+    monkeypatch.setattr(excel.server, "Exec", lambda _: seen.append(excel.application.DisplayAlerts))
+    excel.press("Refit")
+    assert (seen, excel.application.DisplayAlerts) == ([False], True)
 
 
 def test_a_python_that_does_not_start_points_to_the_doctor_and_blocks_no_later_button(excel):

@@ -2,10 +2,13 @@
 
 from datetime import UTC, date, datetime
 from decimal import Decimal
+from functools import cache
 
 import pytest
+from pyopenvba.interpreter._preprocess import DEFAULT_CONSTANTS
 from pyopenvba.interpreter._values import MISSING, VBAErrorValue
 
+from mortality_addin.excel import vba
 from mortality_addin.functions import calls
 from mortality_addin.functions.registry import FUNCTIONS
 from tests.support.excel_windows import ENTRY_POINTS, com_error
@@ -29,6 +32,11 @@ def received(monkeypatch):
     return received
 
 
+@cache
+def examples():
+    return list(example_calls())
+
+
 def as_excel_holds(rows):
     """One value, one row, or rows."""
     cells = tuple(tuple(ERRORS.get(cell, cell) for cell in row) for row in rows)
@@ -41,17 +49,16 @@ def as_argument(rows):
 
 
 def test_every_formula_gives_pythons_cells(excel):
-    examples = list(example_calls())
-    assert {name for name, _, _ in examples} == set(FUNCTIONS)
+    assert {name for name, _, _ in examples()} == set(FUNCTIONS)
     calls.SESSION.results.clear()
-    for name, arguments, cells in examples:
+    for name, arguments, cells in examples():
         if FUNCTIONS[name].volatile:
             cells = calls.call(name, arguments)
         assert excel.run(name, *map(as_argument, arguments)) == as_excel_holds(cells), name
 
 
 def test_an_error_in_any_formulas_argument_is_never_taken_for_a_blank(excel):
-    for name, arguments, _ in example_calls():
+    for name, arguments, _ in examples():
         given = [*map(as_argument, arguments), *[None] * len(FUNCTIONS[name].parameters)]
         for place, parameter in enumerate(FUNCTIONS[name].parameters):
             spoilt = [
@@ -126,6 +133,12 @@ def test_error_texts_become_real_errors_in_every_shape(excel, monkeypatch, rows)
 def test_a_python_that_does_not_start_gives_an_error_and_not_zero(excel):
     excel.server = None
     assert excel.run("MORT_VERSION") == NA
+
+
+def test_a_mac_gives_an_error_without_calling_python(excel, received, monkeypatch):
+    monkeypatch.setitem(DEFAULT_CONSTANTS, "Mac", True)
+    excel.memory.add_module(vba.own_module("MortalityCalls"), name="MortalityCalls")
+    assert (excel.run("MORT_VERSION"), received) == (NA, [])
 
 
 def test_an_unknown_handle_asks_for_one_full_calculation_only(excel):

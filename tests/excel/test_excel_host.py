@@ -76,6 +76,17 @@ def test_the_screen_comes_back_if_calculation_cannot_be_held(excel, host, monkey
     assert excel.application.ScreenUpdating is True
 
 
+def test_on_a_mac_a_missing_value_is_no_failure_and_no_answer(monkeypatch):
+    monkeypatch.setattr(host_module, "sys", SimpleNamespace(platform="darwin"))
+    app = MagicMock()
+    app.api.run_VB_macro.side_effect = ["Study.xlsx", object(), object(), "No memory (error 7)"]
+    host = ExcelHost(app)
+    host.recalculate()
+    assert host.pick_file("Deaths") == ""
+    with pytest.raises(MortalityError, match="No memory"):
+        host.recalculate()
+
+
 def test_on_a_mac_macros_wait_for_ever_and_no_clean_up_macro_is_run(excel, monkeypatch):
     entry_points, app, mac = importlib.import_module(ENTRY_POINTS), MagicMock(), MagicMock()
     monkeypatch.setattr(host_module, "sys", SimpleNamespace(platform="darwin"))

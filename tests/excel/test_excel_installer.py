@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from mortality_addin.diagnosis import Check
-from mortality_addin.excel import builder, installer, vba
+from mortality_addin.excel import builder, installer, vba, xlwings_link
 from mortality_core import MortalityError
 
 VERSION = metadata.version("xlwings")
@@ -16,8 +16,9 @@ VERSION = metadata.version("xlwings")
 def pretend(monkeypatch, tmp_path):
     """Another system, as far as the installer can tell, whose Python always starts."""
 
-    def pretend(platform, interpreter):
-        monkeypatch.setattr(installer, "sys", SimpleNamespace(platform=platform, executable=str(interpreter)))
+    def pretend(platform, interpreter, base_prefix=r"C:\Python312"):
+        system = SimpleNamespace(platform=platform, executable=str(interpreter), base_prefix=base_prefix)
+        monkeypatch.setattr(installer, "sys", system)
 
     monkeypatch.setenv("APPDATA", str(tmp_path))
     monkeypatch.setattr(Path, "home", lambda: tmp_path)
@@ -81,13 +82,35 @@ def test_an_unusual_interpreter_path_is_kept_exactly(pretend, tmp_path, platform
 
 @pytest.mark.parametrize(
     ("platform", "interpreter"),
-    [("win32", r"C:\%x%\python.exe"), ("win32", r"C:\死亡率\python.exe"), ("darwin", "/O'Neil/python")],
+    [
+        ("win32", r"C:\%x%\python.exe"),
+        ("win32", r"C:\死亡率\python.exe"),
+        ("darwin", "/O'Neil/python"),
+        ("darwin", '/"env"/python'),
+    ],
 )
 def test_a_path_that_excel_could_not_start_is_refused(pretend, tmp_path, platform, interpreter):
     pretend(platform, interpreter)
     with pytest.raises(MortalityError, match="plainer folder"):
         installer.install(None)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_virtual_environment_of_the_stores_python_is_refused(pretend, tmp_path):
+    store = r"C:\Program Files\WindowsApps\PythonSoftwareFoundation.Python.3.12_x64"
+    pretend("win32", r"C:\env\Scripts\python.exe", store)
+    with pytest.raises(MortalityError, match="Microsoft Store"):
+        installer.install(None)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_the_doctor_finds_an_add_in_that_lacks_a_patch(pretend, tmp_path, monkeypatch):
+    pretend("linux", sys.executable)
+    patches = xlwings_link.patches(sys.executable)
+    with monkeypatch.context() as earlier:
+        earlier.setattr(xlwings_link, "patches", lambda _: [p for p in patches if "cmd.exe" not in p.purpose])
+        installer.install(tmp_path)
+    assert faults(tmp_path) == ["Its formulas and macros are not those of this release."]
 
 
 def test_the_doctor_finds_a_python_that_has_gone(tmp_path):

@@ -16,6 +16,8 @@ from pyopenvba.apps.excel import ExcelApplication
 from pyopenvba.apps.excel._model import Application
 from pyopenvba.interpreter import _runtime
 from pyopenvba.interpreter._objects import MemberSpec, VBAObject
+from pyopenvba.interpreter._parse import parse_module
+from pyopenvba.interpreter._preprocess import DEFAULT_CONSTANTS
 from pyopenvba.interpreter._values import NOTHING, error
 
 from mortality_addin.excel.builder import build_addin
@@ -25,7 +27,6 @@ from tests.support.excel_gaps import fill_gaps, load
 from tests.support.excel_windows import Dispatch, to_python, to_vba, xlwings_server
 
 INTERPRETER = r"C:\Users\Zoë\py env\Scripts\python.exe"
-_parse_once = cache(_runtime.parse_module)
 
 
 @cache
@@ -35,6 +36,15 @@ def addin_modules(interpreter=INTERPRETER):
         path.write_bytes(build_addin(interpreter))
         with ExcelFile(path) as addin:
             return {name: addin.get_module(name).replace("\r\n", "\n") for name in addin.module_names()}
+
+
+@cache
+def _parsed(source, _constants, **options):
+    return parse_module(source, **options)
+
+
+def _parse_once(source, **options):
+    return _parsed(source, tuple(DEFAULT_CONSTANTS.items()), **options)
 
 
 def readable(source):

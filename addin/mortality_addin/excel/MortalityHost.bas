@@ -14,7 +14,7 @@ Private source As Workbook
 Private hadEvents As Boolean
 
 Public Sub MortalityPress(ByVal button As String)
-    Dim link As New XlwingsLink, mode As Long, events As Boolean
+    Dim link As New XlwingsLink, mode As Long, events As Boolean, alerts As Boolean, outcome As Variant
     If TypeName(Application.Caller) = "Range" Or button Like "*[!A-Za-z]*" Then Exit Sub
     If Not target Is Nothing Then ' a Mac does not wait for Python
         If Not MortalityConfirm("The last button has not finished. Go on only if it has stopped.") Then Exit Sub
@@ -22,14 +22,19 @@ Public Sub MortalityPress(ByVal button As String)
     If ActiveWorkbook Is Nothing Then Workbooks.Add
     mode = Application.Calculation
     events = Application.EnableEvents
+    alerts = Application.DisplayAlerts
     Set target = ActiveWorkbook
     On Error GoTo failed
-    If link.RunPython("import mortality_addin.excel.entry_points as m; m.button('" & button & "')") <> -1 Then Exit Sub
+    Application.DisplayAlerts = False ' or a long run stops at "waiting for another application"
+    outcome = link.RunPython("import mortality_addin.excel.entry_points as m; m.button('" & button & "')")
+    Application.DisplayAlerts = alerts
+    If outcome <> -1 Then Exit Sub
 failed: ' Python did not start, or died before it could put things back
     If Err.Number <> 0 Then MsgBox Reason(Err.Number, Err.Description) & vbLf & "Run `mortality doctor` to see why.", vbCritical, TITLE
     Set target = Nothing
     Application.Calculation = mode
     Application.EnableEvents = events
+    Application.DisplayAlerts = alerts
     Application.ScreenUpdating = True
     Application.StatusBar = False
 End Sub

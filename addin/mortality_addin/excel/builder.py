@@ -20,26 +20,29 @@ def xlwings_folder() -> Path:
     return Path(spec.origin).parent
 
 
-def _own_modules() -> dict[str, str]:
-    return {
+def _modules(interpreter: str) -> dict[str, str]:
+    link = (xlwings_folder() / "xlwings_custom_addin.bas").read_text("cp1252")
+    modules = {
+        "ThisWorkbook": vba.own_module("ThisWorkbook"),
+        xlwings_link.CLASS_NAME: xlwings_link.patched(link, interpreter),
         "MortalityCalls": vba.own_module("MortalityCalls"),
         "MortalityHost": vba.own_module("MortalityHost"),
         "MortalityFormulas": vba.formulas_module(),
         "MortalityRibbon": vba.ribbon_module(),
     }
+    return {name: text.replace("\n", "\r\n") for name, text in modules.items()}
 
 
 def build_addin(interpreter: str) -> bytes:
-    folder = xlwings_folder()
-    link = xlwings_link.patched((folder / "xlwings_custom_addin.bas").read_text("cp1252"), interpreter)
+    folder, modules = xlwings_folder(), _modules(interpreter)
     with TemporaryDirectory() as scratch, ExcelFile(folder / "quickstart_addin_ribbon.xlam") as addin:
-        addin.set_module("ThisWorkbook", _lines(vba.own_module("ThisWorkbook")))
+        addin.set_module("ThisWorkbook", modules.pop("ThisWorkbook"))
         project = addin.vba_project()
         for name in ("RibbonMyAddin", "xlwings"):
             project.delete_module(name)
-        project.add_module(xlwings_link.CLASS_NAME, _lines(link), kind=VBAModuleKind.other)
-        for name, text in _own_modules().items():
-            project.add_module(name, _lines(text))
+        for name, text in modules.items():
+            is_class = name == xlwings_link.CLASS_NAME
+            project.add_module(name, text, kind=VBAModuleKind.other if is_class else VBAModuleKind.standard)
         addin.save(Path(scratch) / ADDIN_NAME)
         return _with_ribbon((Path(scratch) / ADDIN_NAME).read_bytes())
 
@@ -48,12 +51,8 @@ def built_for(path: Path) -> tuple[str, str, bool]:
     """An add-in's interpreter and xlwings version, and whether its formulas and macros are this release's."""
     with ExcelFile(path) as addin:
         interpreter, version = xlwings_link.origin_of(addin.get_module(xlwings_link.CLASS_NAME))
-        is_current = all(_lines(text).strip() in addin.get_module(n) for n, text in _own_modules().items())
+        is_current = all(text.strip() in addin.get_module(n) for n, text in _modules(interpreter).items())
     return interpreter, version, is_current
-
-
-def _lines(text: str) -> str:
-    return text.replace("\n", "\r\n")
 
 
 def _with_ribbon(content: bytes) -> bytes:
@@ -62,6 +61,12 @@ def _with_ribbon(content: bytes) -> bytes:
         zipfile.ZipFile(io.BytesIO(content)) as old,
         zipfile.ZipFile(result, "w", zipfile.ZIP_DEFLATED) as new,
     ):
-        for name in old.namelist():
-            new.writestr(name, vba.ribbon_xml() if name == "customUI/customUI.xml" else old.read(name))
+        parts = {name: old.read(name) for name in old.namelist()}
+        parts["customUI/customUI.xml"] = vba.ribbon_xml().encode()
+        # The template links its ribbon as the later schema, and ours is written in the earlier one.
+        parts["_rels/.rels"] = parts["_rels/.rels"].replace(
+            b"/2007/relationships/ui/", b"/2006/relationships/ui/"
+        )
+        for name, part in parts.items():
+            new.writestr(name, part)
     return result.getvalue()

@@ -43,7 +43,8 @@ class ExcelHost:
         name = f"'{ADDIN_NAME}'!{macro}"
         if sys.platform == "darwin":  # xlwings' own call would time out while a dialogue waits for the user
             numbered = {f"arg{number}": value for number, value in enumerate(arguments, start=1)}
-            return self._app.api.run_VB_macro(name, timeout=-1, **numbered)
+            result = self._app.api.run_VB_macro(name, timeout=-1, **numbered)
+            return result if isinstance(result, str | int | float) else None  # "missing value" would be true
         return self._app.macro(name)(*arguments)
 
     def _do(self, macro: str, *arguments: object) -> None:

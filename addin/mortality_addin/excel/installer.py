@@ -47,13 +47,18 @@ def _can_start(interpreter: str) -> bool:
             interpreter.encode(locale.getencoding())
         except UnicodeEncodeError:
             return False
-    return not set(interpreter) & set("'|" if sys.platform == "darwin" else '%"')
+    return not set(interpreter) & set("'|\"\\" if sys.platform == "darwin" else '%"')
 
 
 def install(folder: Path | None) -> str:
     if not _can_start(sys.executable):
         raise MortalityError(
             f"Excel cannot start a Python with this path: {sys.executable}. Use a plainer folder."
+        )
+    if sys.platform == "win32" and "\\windowsapps\\" in sys.base_prefix.lower():
+        raise MortalityError(
+            "This is the Microsoft Store's Python, whose files Windows hides from Excel. "
+            "Install Python from python.org, and this package in it."
         )
     path = make_folder(folder or startup_folder()) / ADDIN_NAME
     write_file(path, build_addin(sys.executable))
