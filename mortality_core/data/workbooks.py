@@ -10,6 +10,7 @@ from functools import cache, partial
 from typing import IO, Any, TypeAlias
 
 from mortality_core import limits
+from mortality_core.data.binary_workbook import survey
 from mortality_core.data.grid import NO_STORED_VALUE, Cell, ErrorCell, Grid
 from mortality_core.data.open_document import read_tables
 from mortality_core.errors import MortalityError
@@ -34,7 +35,8 @@ def read_workbook(name: str, content: bytes) -> Sheets:
                 return _open_xml_sheets(name, content, archive)
             if "content.xml" in archive.namelist():
                 return _open_document_sheets(name, archive)
-        return _other_sheets(name, content)
+            return _binary_sheets(name, content, archive)
+        return _binary_sheets(name, content, None)
 
 
 @contextmanager
@@ -144,17 +146,26 @@ def _open_document_sheets(name: str, archive: zipfile.ZipFile) -> Sheets:
         return {title: partial(grid, title, rows) for title, rows in read_tables(source)}
 
 
-def _other_sheets(name: str, content: bytes) -> Sheets:
+def _binary_sheets(name: str, content: bytes, archive: zipfile.ZipFile | None) -> Sheets:
+    """An xlsb workbook is an archive. An xls workbook is not, and its sheets are small by design."""
     from python_calamine import CalamineWorkbook
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
 
     def grid(title: str) -> Grid:
         with _reading(name):
+            size, errors = survey(archive, title) if archive else (0, {})
+            if size > limits.MAX_CELLS:
+                raise _too_many_cells(name, title)
             sheet = book.get_sheet_by_name(title)
             last_row, last_column = sheet.end or (0, 0)
             if (last_row + 1) * (last_column + 1) > limits.MAX_CELLS:
                 raise _too_many_cells(name, title)
-            return Grid(title, sheet.to_python(skip_empty_area=False), hides_errors=True)
+            rows: list[list[Cell]] = [list(row) for row in sheet.to_python(skip_empty_area=False)]
+            for (row, column), error in errors.items():
+                rows += [[] for _ in range(row + 1 - len(rows))]
+                rows[row] += [None] * (column + 1 - len(rows[row]))
+                rows[row][column] = error
+            return Grid(title, rows, hides_errors=archive is None)
 
     return {title: partial(grid, title) for title in book.sheet_names}
