@@ -1,6 +1,6 @@
 """Which column of a long table holds what is wanted, and for which sex."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from mortality_core.data import vocabulary as words
 from mortality_core.data.grid import Cell, Grid, shown
@@ -43,6 +43,45 @@ def value_column(
             f"{grid.name} has the heading {shown(heading)}. Give plain numbers, under a heading with no unit."
         )
     return columns[0], role, chosen if by_sex else None
+
+
+def stacked(grid: Grid, top: int, headings: dict[int, Cell]) -> dict[int, Cell]:
+    """Headings on two rows, such as Males and Females above Deaths and Exposure, joined into one."""
+    for upper, lower in ((top - 1, top), (top, top + 1)):
+        if upper < 0 or lower >= len(grid.rows):
+            continue
+        columns = [column for column in headings if words.counts_heading(grid.cell(lower, column))]
+        columns += range(max(headings, default=0) + 1, len(grid.rows[lower])) if lower > top else []
+        joined = {
+            column: f"{group} {grid.cell(lower, column)}"
+            for column, group in _groups(grid, upper, columns).items()
+        }
+        found = filter(None, map(words.counts_heading, joined.values()))
+        if any(sex and role != "sex" for role, sex in found):
+            return headings | joined
+    return headings
+
+
+def sexes_above(grid: Grid, top: int, columns: Collection[int]) -> dict[int, str]:
+    """The sex of each column of a wide table that has its sexes side by side; otherwise nothing."""
+    groups = _groups(grid, top - 1, columns) if top else {}
+    sexes = {column: words.SEXES.get(plain_name(group), "") for column, group in groups.items()}
+    return sexes if all(sexes.values()) else {}
+
+
+def _groups(grid: Grid, row: int, columns: Collection[int]) -> dict[int, Cell]:
+    """The heading that spans each column, as a merged cell does from its first column to the next heading.
+
+    There are none unless the first starts with the columns, since a centred one could belong to either side.
+    """
+    if grid.delimiter == " " or not columns or grid.cell(row, min(columns)) is None:
+        return {}
+    groups, group = {}, None
+    for column in range(min(columns), max(columns) + 1):
+        group = grid.cell(row, column) or group
+        if column in columns:
+            groups[column] = group
+    return groups if len(set(groups.values())) > 1 else {}
 
 
 def _roles(headings: Mapping[int, Cell], wanted: Sequence[str]) -> dict[int, tuple[str, str | None]]:

@@ -10,7 +10,7 @@ from mortality_core.data.grid import Cell, shown
 from mortality_core.errors import MortalityError
 
 _MONTHS = "january february march april may june july august september october november december"
-_TIME = r"(?:[ t]\d\d?:[\d:.]+z?)?"
+_TIME = r"(?:[ t]\d\d?:[\d:.]+(?:z| ?[ap]m| ?[-+]\d\d:?\d\d)?)?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d)){_TIME}")
 _YEAR_LAST = re.compile(rf"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{{4}}){_TIME}")
 _DAY = r"(\d\d?)(?:st|nd|rd|th)?"
@@ -57,13 +57,9 @@ def read_dates(cells: Sequence[Cell], where: Callable[[int], str]) -> list[date]
 
 
 def _text(cell: Cell) -> str:
-    return (
-        f"{cell:.15g}"
-        if isinstance(cell, float)
-        else ""
-        if isinstance(cell, date)
-        else str(cell).strip().casefold()
-    )
+    if isinstance(cell, date):
+        return ""
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip().casefold()
 
 
 def _date(cell: Cell, text: str) -> date:

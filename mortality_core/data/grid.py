@@ -29,7 +29,7 @@ class Grid:
     rows: Sequence[Sequence[Cell]]
     delimiter: str | None = None
     relative: bool = False
-    hides_errors: bool = False  # in xls and xlsb, a cell with an error reads as blank
+    hides_errors: bool = False  # in xls, a cell with an error reads as blank
 
     def cell(self, row: int, column: int) -> Cell:
         """The cell's value: text trimmed, and None where it is blank or outside the grid."""
@@ -41,6 +41,11 @@ class Grid:
 
     def row(self, row: int) -> list[Cell]:
         return [self.cell(row, column) for column in range(len(self.rows[row]))]
+
+    def column(self, column: int) -> list[Cell]:
+        """As `cell` gives them, but several times faster down a long table."""
+        values = (row[column] if column < len(row) else None for row in self.rows)
+        return [(value.strip() or None) if isinstance(value, str) else value for value in values]
 
     def filled(self, start: int = 0) -> Iterator[tuple[int, list[Cell]]]:
         """Each row from `start` that holds anything, with the cells that do."""

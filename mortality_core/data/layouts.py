@@ -8,7 +8,7 @@ from statistics import median_low
 from typing import NamedTuple
 
 from mortality_core.data import vocabulary as words
-from mortality_core.data.columns import choose_sex, is_of_rates, value_column
+from mortality_core.data.columns import choose_sex, is_of_rates, sexes_above, stacked, value_column
 from mortality_core.data.grid import NO_STORED_VALUE, Cell, ErrorCell, Grid, shown
 from mortality_core.data.numbers import RECALCULATE, is_number
 from mortality_core.data.text_files import check_alignment
@@ -43,6 +43,7 @@ class Layout:
     strict: bool
     role: str = "value"
     sex: str | None = None
+    corner: str | None = None  # the headings beside a wide table's labels; a long table has none
     entries: list[Entry] = field(default_factory=list)
     other_columns: list[int] = field(default_factory=list)  # of numbers, which may show the decimal mark
     label_cells: dict[int, tuple[int, int]] = field(default_factory=dict)  # ages and years never clash
@@ -197,6 +198,7 @@ def _fill_long(grid: Grid, header: _Header, layout: Layout, wanted: Sequence[str
     headings = dict(enumerate(grid.row(header.row), start=header.shift))
     for column in header.label_columns.values():
         del headings[column]
+    headings = stacked(grid, header.row, headings)
     column, layout.role, layout.sex = value_column(grid, header.row, headings, wanted, sex)
     layout.other_columns = [
         other
@@ -218,7 +220,6 @@ def _fill_wide(grid: Grid, header: _Header, layout: Layout, wanted: Sequence[str
     top, shift, columns = header.row, header.shift, header.across
     [(down, side)] = header.label_columns.items()
     across = "age" if down == "year" else "year"
-    layout.label_cells = {label.value: (top, column - shift) for column, label in columns.items()}
     body = _body(grid, header, layout, list(columns), sex)[down]
     width = max((len(grid.rows[row]) for row in body), default=0)
     for column in sorted(set(range(min(side, *columns), width)) - {side, *columns}):
@@ -226,6 +227,11 @@ def _fill_wide(grid: Grid, header: _Header, layout: Layout, wanted: Sequence[str
         filled = sum(_is_value(grid.cell(row, column)) for row in body)
         if 2 * filled > len(body) and not words.is_summary(cell):
             _leave_out(grid, layout, top, column - shift, across, "column", inside=column < max(columns))
+    layout.corner = " ".join(cell for cell in grid.row(top)[: side + 1 - shift] if isinstance(cell, str))
+    if layout.sex is None and (sexes := sexes_above(grid, top, columns)):
+        layout.sex = choose_sex(grid, set(sexes.values()), sex)
+        columns = {column: label for column, label in columns.items() if sexes[column] == layout.sex}
+    layout.label_cells |= {label.value: (top, column - shift) for column, label in columns.items()}
     for row, beside in body.items():
         for column, above in columns.items():
             age, year = (beside, above) if down == "age" else (above, beside)
@@ -246,10 +252,10 @@ def _body(
 ) -> dict[str, dict[int, Label]]:
     """For ages and for years, the label of each row under the header that holds data for the chosen sex."""
     below = range(header.row + 1, len(grid.rows))
-    labels = {
-        what: {row: label for row in below if (label := _PARSERS[what](grid.cell(row, column)))}
-        for what, column in header.label_columns.items()
-    }
+    labels = {}
+    for what, column in header.label_columns.items():
+        parsed = map(_PARSERS[what], grid.column(column)[below.start :])
+        labels[what] = {row: label for row, label in zip(below, parsed, strict=True) if label}
     labelled = set(below).intersection(*labels.values())
     rows, last, reach = sorted(labelled), max(labelled, default=0), max(header.label_columns.values()) + 1
     for row in (row for row in below if row not in labelled and grid.rows[row]):
@@ -269,9 +275,10 @@ def _body(
 
 
 def _of_one_sex(grid: Grid, layout: Layout, rows: list[int], column: int, sex: str | None) -> list[int]:
-    cells = {row: grid.cell(row, column) for row in rows}
+    cells = grid.column(column)
+    first_rows = {cells[row]: row for row in reversed(rows)}
     sexes = {}
-    for cell, row in {cells[row]: row for row in reversed(rows)}.items():
+    for cell, row in first_rows.items():
         if isinstance(cell, ErrorCell):
             raise _error_cell(grid, row, column)
         if cell is None:
@@ -279,6 +286,10 @@ def _of_one_sex(grid: Grid, layout: Layout, rows: list[int], column: int, sex: s
         name = plain_name(f"{cell:g}" if isinstance(cell, float) else cell)
         sexes[cell] = words.SEXES.get(name, name)
     layout.sex = choose_sex(grid, set(sexes.values()), sex)
+    if layout.sex in words.SEXES:
+        for cell in [cell for cell, name in sexes.items() if name not in words.SEXES][:_MOST_NOTES]:
+            where = grid.where(first_rows[cell], column)
+            layout.notes.append(f"{where}: rows whose sex is {shown(cell)} are left out.")
     return [row for row in rows if sexes[cells[row]] == layout.sex]
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from mortality_core import limits
 from mortality_core.arrays import Flags, Floats
+from mortality_core.data import titles
 from mortality_core.data import vocabulary as words
 from mortality_core.data.dates import read_dates
 from mortality_core.data.files import FilePath, pick_sheet, read_sheets
@@ -28,7 +29,8 @@ _HEADINGS = {
     "pension": "pension annualpension pensionpa amount pensionamount annuity benefit "
     "annualamount pensionperyear pensionperannum currentpension",
     "retirement_age": "retirementage nra npa normalretirementage normalpensionage pensionage",
-    "increase": "increase increases pensionincrease pensionincreases escalation indexation increaserate",
+    "increase": "increase increases pensionincrease pensionincreases escalation indexation increaserate "
+    "pensionincreaserate escalationrate",
     "spouse_fraction": "spousefraction spousesfraction spouse spouses spousepercent spouseproportion "
     "reversion spousesproportion spousespercent spousepercentage spousespercentage",
 }
@@ -82,6 +84,7 @@ def members_from_grid(grid: Grid) -> Members:
     known = {row: len(set(_known(cells).values())) for row, cells in islice(grid.filled(), ROWS_SEARCHED)}
     top = max(known, key=known.__getitem__, default=0)
     columns, notes = _columns(grid.name, grid.row(top) if grid.rows else [])
+    titles.check_pensions(grid, top)
     rows, left_out = [], []
     for row, cells in grid.filled(top + 1):
         if _is_member(grid, row, columns):
@@ -97,7 +100,7 @@ def members_from_grid(grid: Grid) -> Members:
     if grid.hides_errors and any(
         grid.cell(row, column) is None for row in rows for column in columns.values()
     ):
-        notes.append(f"{grid.name} has blank cells, which in xls and xlsb may be errors such as #N/A.")
+        notes.append(f"{grid.name} has blank cells, which in xls may be errors such as #N/A.")
     places = ((row, column) for role, column in columns.items() if role in _RANGES for row in rows)
     symbols = (
         symbol for row in rows for symbol in "£$€" if symbol in str(grid.cell(row, columns["pension"]))

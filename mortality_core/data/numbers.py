@@ -15,7 +15,7 @@ _MISSING = {".", "..", "...", ":", "na", "n/a", "nan", "null", "not applicable",
 _SPACES = " \u00a0\u202f\u2009'’"
 _PATTERNS = {
     mark: re.compile(
-        rf"[-+−]?(?=\D?\d)([1-9]\d{{0,2}}([{group}{_SPACES}]\d{{3}})+|\d*)(\{mark}\d*)?([eE][-+]?\d+)?"
+        rf"[-+−]?(?=\{mark}?\d)([1-9]\d{{0,2}}([{group}{_SPACES}]\d{{3}})+|\d*)(\{mark}\d*)?([eE][-+]?\d+)?"
     )
     for mark, group in (".,", ",.")
 }
@@ -27,6 +27,8 @@ _CLEAN = {
 _ENOUGH_TO_TELL = 100
 _LIKELY_A_SLIP = 50  # one 1,23 among this many such as 1,234 may be mistyped, and settles nothing
 _UNCLEAR = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
+_NEGATIVE = re.compile(r"\((.+)\)|(.+)-")
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")
 _PLAIN = re.compile(r"\d{1,15}(\.\d+)?")
 
 
@@ -55,7 +57,7 @@ class NumberReader:
             return math.nan
         value = math.inf
         if isinstance(cell, str):
-            text, in_percent = _bare(cell, self._currency), cell.endswith("%")
+            text, in_percent = _bare(cell, self._currency), "%" in cell
             if _PATTERNS[self._mark].fullmatch(text) and (self._percent or not in_percent):
                 value = float(text.translate(_CLEAN[self._mark])) / (100 if in_percent else 1)
         elif isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
@@ -72,7 +74,12 @@ class NumberReader:
 
 
 def _bare(text: str, currency: str) -> str:
-    return text.removesuffix("%").removeprefix(currency).removesuffix(currency).strip()
+    """Without its % or currency sign, and with an accountant's (0.5) or 0.5- as -0.5."""
+    text = text if text.isascii() else text.translate(_FULL_WIDTH)
+    sign = ""
+    if text.endswith((")", "-")) and (negative := _NEGATIVE.fullmatch(text)):
+        sign, text = "-", negative[1] or negative[2]
+    return sign + text.removesuffix("%").removeprefix(currency).removesuffix(currency).strip()
 
 
 def _decimal_mark(grid: Grid, places: Iterable[tuple[int, int]], currency: str) -> str:

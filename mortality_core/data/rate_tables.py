@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
+from mortality_core.data import titles
 from mortality_core.data import vocabulary as words
 from mortality_core.data.files import FilePath, pick_sheet, read_bytes, read_sheets
 from mortality_core.data.grid import Cell, Grid
@@ -57,9 +58,10 @@ def rates_from_grid(grid: Grid, sex: str | None = None, low: float = 0) -> Rates
         layout = find_layout(grid, _WANTED, sex)
     except NoTableError:
         layout = _unheaded(grid, sex)
-    named, asked = layout.sex or words.sex_named(grid.name), words.SEXES.get(plain_name(sex))
+    named, asked = titles.stated_sex(grid, layout), words.SEXES.get(plain_name(sex))
     if named and asked and named != asked:
         raise MortalityError(f"{grid.name} is for {named}s, but the sex chosen is {asked}. Use one sex.")
+    titles.check_rates(grid, layout)
     table = read_cells(grid, layout, "rates", (low, 1)).values
     if (gaps := table.isna()).any(axis=None):
         age = gaps.any(axis=1).idxmax()

@@ -1,9 +1,9 @@
 """Deaths and exposures from files, sheets and ranges."""
 
-import re
 from itertools import islice
 
 from mortality_core.arrays import spans
+from mortality_core.data import titles
 from mortality_core.data import vocabulary as words
 from mortality_core.data.files import FilePath, pick_sheet, read_sheets
 from mortality_core.data.grid import Grid
@@ -12,15 +12,7 @@ from mortality_core.data.mortality_data import EXPOSURE_TYPES, MortalityData
 from mortality_core.data.tables import GridTable, read_cells
 from mortality_core.errors import MissingArgumentError, MortalityError, one_of, plain_name
 
-# Titles of the Human Mortality Database, whose files of every kind share one layout.
-_OTHER_KINDS = {
-    r"\(cohort \d+x\d+\)|lexis triangle": "is by year of birth. Use the file by calendar year (period 1x1).",
-    r"death rates \(period|life tables \(period": "holds rates. Use the counts of deaths and exposures.",
-    r"population size \(": "holds 1 January populations, which are not exposures. Use the Exposures file.",
-}
-_KINDS = {"deaths": r"deaths \(period", "exposures": r"exposure to risk \(period"}
-_IN_THOUSANDS = re.compile(r"\bin (thousands|millions)|\((thousands?|millions?|'?000'?s?)\)", re.IGNORECASE)
-_ORDER = "Give two files: the deaths first, then the exposures."
+_WHOM: dict[str | None, str] = {"male": "males", "female": "females", "total": "both sexes"}
 
 
 def read_data(
@@ -100,30 +92,20 @@ def data_from_grids(
 
 
 def _counts(grid: Grid, what: str, sex: str | None) -> GridTable:
-    other = next(kind for kind in _KINDS if kind != what)
-    for pattern, verdict in (_OTHER_KINDS | {_KINDS[other]: f"holds {other}, not {what}. {_ORDER}"}).items():
-        if re.search(pattern, grid.title):
-            raise MortalityError(f"By its title, {grid.name} {verdict}")
+    titles.check_kind(grid, what)
     layout = find_layout(grid, (what, f"initial {what}", "value"), sex)
-    above = " ".join(cell for row in grid.rows[: layout.header_row] for cell in row if isinstance(cell, str))
-    if unit := _IN_THOUSANDS.search(above):
-        raise MortalityError(
-            f"The title of {grid.name} says '{unit[0]}'. Give the {what} in full, and correct the title."
-        )
+    titles.check_counts(grid, layout, what)
     return read_cells(grid, layout, what)
 
 
 def _sex_notes(tables: tuple[GridTable, GridTable], sex: str | None) -> list[str]:
-    """A table's own labels say which sex it holds; failing them, its name may."""
-    stated = [(table.grid.name, table.layout.sex or words.sex_named(table.grid.name)) for table in tables]
-    known = [
-        (f"{name} is for {its_sex}s", its_sex) for name, its_sex in stated if its_sex in ("male", "female")
-    ]
+    stated = [(table.grid.name, titles.stated_sex(table.grid, table.layout)) for table in tables]
+    known = [(f"{name} is for {_WHOM[its_sex]}", its_sex) for name, its_sex in stated if its_sex in _WHOM]
     if (asked := words.SEXES.get(plain_name(sex))) is not None:
         known.append((f"the sex chosen is {asked}", asked))
     for claim, its_sex in known[1:]:
         if its_sex != known[0][1]:
-            raise MortalityError(f"{known[0][0]}, but {claim}. Use one sex throughout, or correct the name.")
+            raise MortalityError(f"{known[0][0]}, but {claim}. Use one sex throughout, or correct the label.")
     taken = sex or next((table.layout.sex for table in tables if table.layout.sex), None)
     unsexed = (name for name, its_sex in stated if taken and its_sex is None)
     return [f"{name} does not say which sex it holds; it is taken to be {taken}." for name in unsexed]

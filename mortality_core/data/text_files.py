@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from mortality_core import limits
 from mortality_core.data.grid import Grid
 from mortality_core.data.numbers import is_number
+from mortality_core.data.vocabulary import OPEN_ENDING
 from mortality_core.errors import MortalityError
 
 _BYTE_ORDER_MARKS = (
@@ -17,6 +18,10 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# A byte that is not UTF-8 is read as Western European, so that lines added in another program do no harm.
+# Numbers, and the headings that we know, are the same in every Windows code page.
+_WINDOWS_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+_OPEN_AGE = re.compile(rf"(?<=\d)(?: years)?(?:{OPEN_ENDING})(?!\S)", re.IGNORECASE)
 _DELIMITERS = "\t;|,"
 _LONGEST_LINE = 2**20
 _SPLIT_NUMBER = re.compile(r"(^|,)\D?\d{1,3},\d{3}(\.\d+)?(,|$)")
@@ -30,6 +35,8 @@ def read_text(name: str, content: bytes) -> Grid:
             f"{name} is neither a workbook nor text: line {line} has a zero byte. Save it as CSV or xlsx."
         )
     delimiter = _delimiter(text)
+    if delimiter == " ":
+        text = _OPEN_AGE.sub("+", text)  # `90 and over` is one field
     record: list[str] = []
 
     def lines() -> Iterator[str]:
@@ -94,8 +101,7 @@ def _decode(content: bytes) -> str:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
-        # Numbers, and the headings that we know, are the same in every Windows code page.
-        return content.decode("cp1252", errors="replace")
+        return content.decode("utf-8", errors="surrogateescape").translate(_WINDOWS_BYTES)
 
 
 def _delimiter(text: str) -> str:

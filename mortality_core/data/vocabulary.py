@@ -17,7 +17,8 @@ _HEADINGS = {
     "observeddeaths totaldeaths noofdeaths",
     "exposures": "exposures exposure e ex ext ec l exposedtorisk exposuretorisk etr centralexposure "
     "centralexposures centralexposedtorisk personyears pyrs py population populations pop midyearpopulation "
-    "personyearslived personyearsatrisk lifeyears populationatrisk",
+    "personyearslived personyearsatrisk lifeyears populationatrisk populationestimate "
+    "populationestimates midyearpopulationestimate midyearpopulationestimates",
     "initial exposures": "initialexposure initialexposures initialexposedtorisk exposureinitial "
     "exposuresinitial",
     "value": "value values count counts number n obsvalue",
@@ -38,10 +39,11 @@ SEXES = {word: sex for sex, words in _SEX_WORDS.items() for word in words.split(
 
 _LONGEST_LABEL = 200
 _WHOLE = r"(\d{1,4})(?:[.,]0+)?"
-_YEAR = re.compile(rf"(?:x|y|year ?)?{_WHOLE}")
+_YEAR = re.compile(rf"(?:x|y|year ?|mid[- ]?)?{_WHOLE}")
+OPEN_ENDING = r" ?\+| ?plus| ?(?:and|&|or) ?(?:over|above|older|more)"
 _AGE = re.compile(
     rf"(?P<from>>=? ?|≥ ?|over )?(?:x|age[d ]? ?)?{_WHOLE}(?: ?(?:years?|yrs?))?"
-    r"(?P<up> ?\+| ?plus| ?(?:and|&|or) ?(?:over|above|older|more))?(?: years?)?"
+    rf"(?P<up>{OPEN_ENDING})?(?: years?)?"
 )
 _INFANT = re.compile(r"(< ?|under |less than )(1|one)( years?)?")
 _GROUP = re.compile(r"\d{1,4} ?(-|–|to) ?\d{1,4}( years?)?")

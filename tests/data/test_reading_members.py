@@ -34,6 +34,17 @@ def test_dates_with_one_meaning(write, text):
     assert born(write, text) == [date(1950, 3, 4)]
 
 
+@pytest.mark.parametrize("text", ["12/25/1950 12:00:00 AM", "1950-12-25T00:00:00+01:00"])
+def test_a_time_of_day_is_ignored(write, text):
+    assert born(write, text) == [date(1950, 12, 25)]
+
+
+def test_a_line_in_another_encoding_spoils_no_other(write):
+    content = (HEAD + "Zoë,F,65,£100,0\n").encode() + "José,M,65,£200,0\n".encode("cp1252")
+    members = mc.read_members(write(content))
+    assert (members.names, members.numbers["pension"].tolist()) == (["Zoë", "José"], [100, 200])
+
+
 def test_the_column_shows_whether_the_day_comes_first(write):
     assert born(write, "04/03/1950", "25/12/1950")[0] == date(1950, 3, 4)
     assert born(write, "04/03/1950", "12/25/1950")[0] == date(1950, 4, 3)

@@ -42,6 +42,11 @@ def test_a_table_by_age(write, text):
     assert mc.read_table(write(text), sex="male").to_dict() == {60: 0.01, 61: 0.02}
 
 
+@pytest.mark.parametrize("rate", ["−0.01", "(0.01)", "(1%)", "0.01-", "-1,0%"])
+def test_a_negative_improvement_as_accountants_write_it(write, rate):
+    assert mc.read_table(write(f"Age;Improvement\n60;{rate}\n")).to_dict() == {60: -0.01}
+
+
 def test_a_scale_keeps_its_first_age_and_last_year(write):
     scale = mc.read_table(write(",2036,2037+\n≤ 20,-0.01,0.02\n21,0.03,0.04\n"))
     assert scale.to_dict() == {2036: {20: -0.01, 21: 0.03}, 2037: {20: 0.02, 21: 0.04}}

@@ -39,6 +39,8 @@ def test_text_around_and_within_a_table_changes_nothing(write, text):
     [
         "2001,2000,Age\n12,10,60\n13,11,61\n",
         "Deaths by age 2000 to 2001\n" + WIDE.replace(",", " "),
+        "Table 1: Utopia, 1961 to 2011\nYear 60 61\n2000 10 11\n2001 12 13\n",
+        "Age,Mid-2000,Mid-2001\n60,１０,１２．０\n61,11,13\n",
         "Age,X2000,X2001,Total\n6.0E+01,10,12,22\n61.0,11,13,24\n",
     ],
 )
@@ -49,6 +51,13 @@ def test_wide_headers_in_other_forms(write, text):
 @pytest.mark.parametrize("label", ["62+", "62 and over", "62 years and over", ">=62", "over 61", "62 plus"])
 def test_an_open_age_group_is_never_a_single_age(write, label):
     data = mc.read_data(write(f"{HEAD}{ROWS}2000,{label},90,900\n2001,{label},90,900\n"))
+    assert list(data.ages) == [60, 61]
+    assert data.notes == ("The open age group 62+ is left out.",)
+
+
+@pytest.mark.parametrize("label", ["62 +", "62 and over", "62 years and over"])
+def test_an_open_age_group_is_one_field_between_spaces(write, label):
+    data = mc.read_data(write(f"{HEAD}{ROWS}2000,{label},90,900\n".replace(",", " ")))
     assert list(data.ages) == [60, 61]
     assert data.notes == ("The open age group 62+ is left out.",)
 
@@ -85,6 +94,11 @@ def test_sexes_in_headings(write):
     assert (data.death_values.item(), data.exposure_values.item()) == (2, 40)
 
 
+def test_rows_of_an_unknown_sex_are_not_dropped_in_silence(write):
+    data = mc.read_data(write(with_column("Sex", "M") + "2002,60,1,100,Mle\n"), sex="male")
+    assert data.notes == ("data.csv, line 6, field 5: rows whose sex is 'Mle' are left out.",)
+
+
 def test_what_is_assumed_or_left_out_is_noted(write):
     data = mc.read_data(write(HEAD.replace("Exposure", "N") + ROWS + "2001,Unknown,3,0\n"), sex="male")
     assert data.notes == (
@@ -102,6 +116,7 @@ def test_what_is_assumed_or_left_out_is_noted(write):
         (WIDE, "Fitting needs both deaths and exposures"),
         (HEAD + ROWS.replace("1100", "-310"), r"line 3, field 4 \(age 61, year 2000\) is negative: -310"),
         (HEAD + ROWS.replace("1100", "many"), "is not a number: 'many'. Correct it, or leave the cell empty"),
+        (HEAD + ROWS.replace("1100", "e1100"), "is not a number: 'e1100'"),
         (HEAD + ROWS.replace("1100", "5%"), "is not a number: '5%'. Correct it"),
         (HEAD + ROWS.replace("2000,61", "2000,6l"), "line 3, field 2 should be an age, but is '6l'"),
         (HEAD + ROWS.replace("1100", "1,100"), "line 3, field 5 has no heading"),

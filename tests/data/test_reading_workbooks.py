@@ -115,6 +115,15 @@ def test_entities_are_never_expanded(study):
         mc.read_data(rewritten(study, "xl/worksheets/sheet1.xml", declare))
 
 
+def test_entities_are_never_expanded_in_ods(converted):
+    def declare(xml):
+        root = b"<office:document-content"
+        return xml.replace(root, b'<!DOCTYPE d [<!ENTITY a "Age">]>' + root).replace(b">Age<", b">&a;<")
+
+    with pytest.raises(mc.MortalityError, match="cannot be read as a workbook"):
+        mc.read_data(rewritten(converted(".ods"), "content.xml", declare))
+
+
 def test_a_sheet_of_notes_does_not_need_the_data_to_be_named(tmp_path):
     path = save(tmp_path / "book.xlsx", Notes=[["Invented in 2020"]], Data=LONG)
     assert mc.read_data(path).exposure_values.item() == 1000
