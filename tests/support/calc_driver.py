@@ -8,14 +8,30 @@ import os
 import subprocess
 import sys
 import time
+from concurrent.futures import Future
 
 import uno
+import unohelper
+from com.sun.star.awt import XCallback
 from com.sun.star.beans import NamedValue, PropertyValue
 from com.sun.star.connection import NoConnectException
 
 
 def properties(**values):
     return tuple(PropertyValue(Name=name, Value=value) for name, value in values.items())
+
+
+class Task(unohelper.Base, XCallback):
+    """Work for LibreOffice's main thread, where a user's would run. On another, it races with the redrawing."""
+
+    def __init__(self, work, *arguments):
+        self.work, self.arguments, self.outcome = work, arguments, Future()
+
+    def notify(self, _):
+        try:
+            self.outcome.set_result({"result": self.work(*self.arguments)})
+        except Exception as error:
+            self.outcome.set_result({"error": repr(error)})
 
 
 class Driver:
@@ -108,11 +124,9 @@ if __name__ == "__main__":
     try:
         for line in sys.stdin:
             method, *arguments = json.loads(line)
-            try:
-                answer = {"result": getattr(driver, method)(*arguments)}
-            except Exception as error:
-                answer = {"error": repr(error)}
-            print(json.dumps(answer), flush=True)
+            task = Task(getattr(driver, method), *arguments)
+            driver.service("com.sun.star.awt.AsyncCallback").addCallback(task, None)
+            print(json.dumps(task.outcome.result(timeout=240)), flush=True)
     finally:
         try:
             driver.quit()

@@ -203,7 +203,7 @@ class Document:
 
     def reenter(self, sheet: str, row: int, column: int, stale: list[str]) -> None:
         cell = self._sheet(sheet).getCellByPosition(column, row)
-        text = cell.getArrayFormula() or cell.getFormula()
+        text = cell.getFormula()  # getArrayFormula has separators that its setter cannot read
         for part in stale:
             text = text.replace(part, "")
         if not cell.getArrayFormula():

@@ -1,0 +1,129 @@
+from dataclasses import fields, replace
+
+import numpy as np
+import pytest
+
+import mortality_core as mc
+from mortality_addin.sheets.report import report_workbook
+from mortality_addin.sheets.workbooks import results_workbook, study_workbook
+from mortality_addin.study import steps
+from mortality_addin.study.findings import findings
+from mortality_addin.study.inputs import Study, read_study
+from mortality_addin.study.run import run_study
+from mortality_addin.study.settings import Settings
+from mortality_core.data.files import read_sheets
+from tests.support.data import national
+from tests.support.studies import flags, full_results, opened, quick_results, quick_study, texts
+
+
+@pytest.mark.parametrize(
+    ("name", "typed", "value"),
+    [
+        ("interest", "4%", 0.04),
+        ("Interest", "3,5 %", 0.035),
+        ("interest", 0.04, 0.04),
+        ("ages", "60-89", (60, 89)),
+        ("ages", "60 to 89", (60, 89)),
+        ("ages", "60–89", (60, 89)),
+        ("exclude years", "2020-2021", (2020, 2021)),
+        ("exclude_years", 2020.0, (2020,)),
+        ("scenarios", "Yes", True),
+        ("scenarios", True, True),
+        ("paths", "10,000", 10_000),
+        ("multiplier", "90%", 0.9),
+        ("family", "Negative binomial", "negative_binomial"),
+        ("frequency", 12.0, "monthly"),
+        ("term", None, None),
+    ],
+)
+def test_settings_are_read_as_people_type_them(name, typed, value):
+    changed = Settings().changed_by([(name, typed, "B1")])
+    assert getattr(changed, name.lower().replace(" ", "_")) == pytest.approx(value)
+
+
+def test_every_setting_survives_its_sheet(tmp_path):
+    study = full_results().study.with_assignments(
+        [
+            "cohort_process=1,0,0 with drift",
+            "period_process=0,1,1",
+            "long_term_rate=60: 1.25%, 110: 0",
+            "year_weights=2012: 0.25",
+            "robustness_windows=1975-2000, 1980-2005",
+            "report_date=2030-03-31",
+            "pivot_age=estimate",
+            "smoothing=10.5, 1e6",
+            "client=-Trustees",
+        ]
+    )
+    (tmp_path / "study.xlsx").write_bytes(study_workbook(study))
+    again = read_study("study", read_sheets(tmp_path / "study.xlsx"))
+    assert (again.settings, again.data.fingerprint) == (study.settings, study.data.fingerprint)
+
+
+@pytest.mark.parametrize("text", ["?", "-1", "1e400", "nan", "1-2-3", "5: ", "=A1", "0", "1.5", "%"])
+def test_no_text_in_any_setting_gives_a_traceback(text):
+    refused = 0
+    for setting in fields(Settings):
+        try:
+            list(Settings().changed_by([(setting.name, text, "B7")]).shown())
+        except mc.MortalityError as error:
+            refused += str(error).startswith(f"B7 ({setting.name}): ")
+    assert refused > 20
+
+
+def test_the_slow_parts_each_give_their_results():
+    results = full_results()
+    outlook = results.chosen.outlook
+    assert results.chosen.fit.name == "M6"
+    assert len(outlook.scenarios) == 3
+    assert set(results.backtest.index.get_level_values(0)) == {"M1", "M6", "PLC1"}
+    assert 0 < results.value_at_risk["share"][65] < 0.1
+    assert outlook.annuities["std"][65] > quick_results("models=M6").chosen.outlook.annuities["std"][65]
+
+
+def test_a_model_that_fails_loses_only_its_own_results(monkeypatch):
+    def fit(data, model, settings):
+        if model.name == "M1":
+            raise mc.MortalityError("M1 cannot be fitted.")
+        return mc.fit(data, model)
+
+    monkeypatch.setattr(steps, "fit", fit)
+    results = run_study(quick_study())
+    assert results.chosen.outlook.annuities.equals(quick_results().chosen.outlook.annuities)
+    assert "Warning: M1 cannot be fitted." in texts(opened(results_workbook(results))["Comparison"])
+
+
+def test_a_fit_that_did_not_converge_says_so_wherever_it_is_named(monkeypatch):
+    usual = steps.fit
+    monkeypatch.setattr(steps, "fit", lambda *given: replace(usual(*given), converged=False))
+    results = run_study(quick_study("models=M5", "chosen_model=M5"))
+    for book in map(opened, (results_workbook(results), report_workbook(results))):
+        for sheet in book:
+            mentions = [text for text in texts(sheet) if "M5" in text and "_M5" not in text and text != "M5"]
+            assert [text for text in mentions if "converge" not in text.lower()] == [], sheet.title
+        assert "NOT CONVERGED" in book["Basis"]["A2"].value
+
+
+def test_it_is_never_chosen_unasked(monkeypatch):
+    usual = steps.fit
+    monkeypatch.setattr(steps, "fit", lambda data, m, s: replace(usual(data, m, s), converged=m.name != "M5"))
+    assert run_study(quick_study()).chosen.fit.name == "M1"
+
+
+def test_excluded_years_bear_on_no_result():
+    data = national("uk-to-2022").select((60, 89), (1990, 2022))
+    deaths = data.deaths.copy()
+    deaths[[2020, 2021]] *= 1.5
+    assignments = flags("exclude_years=2020, 2021", "breaks=1", "structure=M3", "robustness_structures=none")
+    first, second = (
+        run_study(Study(one).with_assignments(assignments[1::2]))
+        for one in (data, mc.MortalityData(deaths, data.exposures))
+    )
+    assert [one.text for one in findings(first)] == [one.text for one in findings(second)]
+    assert np.allclose(first.chosen.outlook.basis.q, second.chosen.outlook.basis.q, rtol=1e-9)
+
+
+@pytest.mark.parametrize("family", ["binomial", "quasi_poisson", "negative_binomial"])
+def test_a_study_runs_under_each_family(family):
+    values = quick_results(f"family={family}", "breaks=2").chosen.outlook.annuities["central"]
+    assert values.to_numpy() == pytest.approx(quick_results().chosen.outlook.annuities["central"], rel=0.002)
