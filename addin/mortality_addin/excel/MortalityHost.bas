@@ -91,8 +91,12 @@ End Function
 
 ' "row,column,number " for each error in the cells.
 Public Function MortalityErrorCells(ByVal sheetName As String, ByVal address As String) As String
-    Dim values As Variant, r As Long, c As Long, found As String
+    Dim values As Variant, r As Long, c As Long, found As String, errorCount As Variant
     Admit
+    errorCount = target.Worksheets(sheetName).Evaluate("SUMPRODUCT(--ISERROR(" & address & "))")
+    If Not IsError(errorCount) Then ' it may be one while Excel shows R1C1 references
+        If errorCount = 0 Then Exit Function
+    End If
     values = target.Worksheets(sheetName).Range(address).Value
     For r = 1 To UBound(values, 1)
         For c = 1 To UBound(values, 2)
