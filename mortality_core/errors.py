@@ -1,11 +1,14 @@
 """The one error and the one warning that users meet, and the checks on arguments that raise them."""
 
+import inspect
 import math
 import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager
 from difflib import get_close_matches
+from itertools import takewhile
 from numbers import Real
+from traceback import walk_stack
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -29,8 +32,11 @@ class MortalityWarning(UserWarning):
 
 def warn(messages: Iterable[str]) -> None:
     """Raise a result's warnings at the line that called the public function."""
+    frames = (frame for frame, _ in walk_stack(inspect.currentframe()))
+    ours = takewhile(lambda frame: frame.f_globals.get("__name__", "").startswith("mortality_core"), frames)
+    level = 1 + len(list(ours))
     for message in messages:
-        warnings.warn(message, MortalityWarning, stacklevel=3)
+        warnings.warn(message, MortalityWarning, stacklevel=level)
 
 
 def quietly() -> AbstractContextManager[None]:

@@ -20,9 +20,9 @@ class Check:
         return f"FAULT  {self.finding}\n       {self.remedy}" if self.remedy else f"ok     {self.finding}"
 
 
-def check_interpreter(interpreter: str, install: str) -> Check:
-    """Start it as the add-in would."""
-    script = "import mortality_addin.functions as f, mortality_addin as m; print(m.__version__)"
+def check_interpreter(interpreter: str, module: str, install: str) -> Check:
+    """Start it, and import `module`, as the add-in would."""
+    script = f"import {module}, mortality_addin; print(mortality_addin.__version__)"
     try:
         run = subprocess.run(
             [interpreter, *SAFE_FLAGS, "-c", script],

@@ -57,12 +57,13 @@ class Forecast(Plottable):
         elapsed = (years - self.fit.data.years.mean())[:, None]
         total = np.empty((len(rows), len(self.sample_of[paths])))
         total[:] = (terms.static[rows] + terms.trend[rows] * elapsed)[:, samples]
-        for loading, index in zip(terms.loadings, self.period, strict=True):
-            total += loading[rows][:, samples] * index[years - self.years[0], paths]
+        products = [(terms.loadings[n], index, years - self.years[0]) for n, index in enumerate(self.period)]
         if self.cohort is not None:
-            total += (
-                terms.cohort_loading[rows][:, samples] * self.cohort[years - ages - self.cohorts[0], paths]
-            )
+            products.append((terms.cohort_loading, self.cohort, years - ages - self.cohorts[0]))
+        for loading, index, places in products:
+            term = index[places, paths]  # a copy, so it can be scaled in place
+            term *= loading[rows][:, samples]
+            total += term
         return total
 
     def rates(self, ages: Ints, years: Ints, paths: slice = ALL) -> Floats:

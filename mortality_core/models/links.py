@@ -15,11 +15,9 @@ class Link:
     name: str
     text: str
     m: Callable[[Floats], Floats]
+    q: Callable[[Floats], Floats]
     predictor: Callable[[Floats], Floats]
     slopes: Callable[[Floats], tuple[Floats, Floats]]
-
-    def q(self, predictor: Floats) -> Floats:
-        return -np.expm1(-self.m(predictor))
 
 
 def _exp(predictor: Floats) -> Floats:
@@ -31,11 +29,19 @@ def _logit_slopes(m: Floats) -> tuple[Floats, Floats]:
     return q, q * (1 - q)
 
 
-LOG = Link("log", "log m", m=_exp, predictor=np.log, slopes=lambda m: (m, m))
+LOG = Link(
+    "log",
+    "log m",
+    m=_exp,
+    q=lambda predictor: -np.expm1(-_exp(predictor)),
+    predictor=np.log,
+    slopes=lambda m: (m, m),
+)
 LOGIT = Link(
     "logit",
     "logit q",
     m=lambda predictor: np.log1p(_exp(predictor)),
+    q=lambda predictor: 1 / (1 + _exp(-predictor)),
     predictor=lambda m: m + np.log(-np.expm1(-m)),
     slopes=_logit_slopes,
 )

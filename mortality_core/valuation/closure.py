@@ -30,15 +30,18 @@ def close(basis: Basis, law: str) -> Basis:
     regression = np.array([np.full(len(fitted), 1 / len(fitted)), centred / (centred @ centred)])
 
     @lru_cache(maxsize=_LINES_REMEMBERED)
-    def line(year: int, first_path: int | None, end_path: int | None) -> Floats:
+    def line(year: int, first_path: int | None, end_path: int | None) -> tuple[Floats, Floats]:
         q = basis.rates(fitted, np.full(len(fitted), year), slice(first_path, end_path))
         m = -np.log1p(-np.clip(q, 1e-12, 0.63 if law == "kannisto" else 1 - 1e-12))  # Kannisto needs m < 1
-        return np.asarray(regression @ np.log(m / (1 - m) if law == "kannisto" else m))
+        level, slope = regression @ np.log(m / (1 - m) if law == "kannisto" else m)
+        return level, np.maximum(slope, 0)
 
     def extended(ages: Ints, years: Ints, paths: slice) -> Floats:
-        distinct, places = np.unique(years, return_inverse=True)
-        level, slope = np.stack([line(year, paths.start, paths.stop) for year in distinct], axis=1)[:, places]
-        odds = np.exp(np.minimum(level + np.maximum(slope, 0) * (ages - fitted.mean())[:, None], 50))
+        levels, slopes = zip(*(line(year, paths.start, paths.stop) for year in years.tolist()), strict=True)
+        logs = np.array(slopes)
+        logs *= (ages - fitted.mean())[:, None]
+        logs += levels
+        odds = np.exp(np.minimum(logs, 50, out=logs), out=logs)
         return np.asarray(-np.expm1(-odds / (1 + odds) if law == "kannisto" else -odds))
 
     def rates(ages: Ints, years: Ints, paths: slice) -> Floats:

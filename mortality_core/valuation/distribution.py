@@ -77,7 +77,7 @@ def distribution_chart(title: str, samples: Mapping[str, Floats]) -> LineChart:
     """Cumulative distributions on one chart."""
     levels = np.array([0.005, *np.linspace(0.02, 0.98, 49), 0.995])
     lines = [
-        Line(name, pd.Series(levels, np.quantile(values, levels)), colour)
+        Line(name, pd.Series(levels, np.quantile(np.sort(values), levels)), colour)
         for colour, (name, values) in enumerate(samples.items())
     ]
     return LineChart(title, "Value", "Cumulative probability", lines, percent=True)

@@ -7,6 +7,7 @@ from unittest.mock import MagicMock
 import pytest
 import xlwings as xw
 
+from mortality_addin.commands.buttons import press
 from mortality_addin.excel import host as host_module
 from mortality_addin.excel.host import ExcelHost
 from mortality_core import MortalityError
@@ -100,3 +101,13 @@ def test_on_a_mac_macros_wait_for_ever_and_no_clean_up_macro_is_run(excel, monke
     app.api.run_VB_macro.assert_any_call("'Mortality.xlam'!MortalityTell", timeout=-1, arg1="Help")
     app.api.run_VB_macro.assert_called_with("'Mortality.xlam'!MortalityFinish", timeout=-1)
     entry_points.atexit.unregister.assert_called_once_with(mac.cleanup)
+
+
+def test_on_a_mac_repair_leaves_the_stored_values_alone(monkeypatch):
+    monkeypatch.setattr(host_module, "sys", SimpleNamespace(platform="darwin"))
+    app = MagicMock()
+    app.api.run_VB_macro.return_value = ""
+    press("RepairFormulas", ExcelHost(app))
+    calls = str(app.api.run_VB_macro.call_args_list)
+    assert "do not work in Excel for Mac" in calls
+    assert "Recalculate" not in calls

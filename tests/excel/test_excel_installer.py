@@ -23,7 +23,7 @@ def pretend(monkeypatch, tmp_path):
     monkeypatch.setenv("APPDATA", str(tmp_path))
     monkeypatch.setattr(Path, "home", lambda: tmp_path)
     monkeypatch.setattr(installer, "locale", SimpleNamespace(getencoding=lambda: "cp1252"))
-    monkeypatch.setattr(installer, "check_interpreter", lambda interpreter, _: Check(interpreter))
+    monkeypatch.setattr(installer, "check_interpreter", lambda interpreter, *_: Check(interpreter))
     return pretend
 
 

@@ -68,7 +68,8 @@ def planted(name):
 @pytest.mark.parametrize("name", [name for name in STRUCTURES if name != "M2_fixed_ages"])
 def test_planted_parameters_are_recovered_from_simulated_deaths(name):
     truth = planted(name)
-    fit = mc.fit(from_rates(truth.m.fillna(0.01), AGES, YEARS, 1e12, seed=1), name, min_cohort_cells=1 + (name == "M8"))
+    data = from_rates(truth.m.fillna(0.01), AGES, YEARS, 1e12, seed=1)  # M8 leaves its corners out
+    fit = mc.fit(data, name, min_cohort_cells=1 + (name == "M8"))
     for key, values in truth.parameters.items():
         assert np.nanmax(np.abs(fit.parameters[key] - values)) < 0.02 * np.nanmax(np.abs(values)), key
     assert fit.constants == pytest.approx(truth.constants, rel=0.01)

@@ -22,7 +22,7 @@ def properties(**values):
 
 
 class Task(unohelper.Base, XCallback):
-    """Work for LibreOffice's main thread, where a user's would run. On another, it races with the redrawing."""
+    """Work for LibreOffice's main thread, as a user's is. On another thread it races with the redrawing."""
 
     def __init__(self, work, *arguments):
         self.work, self.arguments, self.outcome = work, arguments, Future()

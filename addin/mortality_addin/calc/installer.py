@@ -120,4 +120,5 @@ def diagnose(folder: Path | None) -> Iterator[Check]:
         f"Its formulas are {'not ' * (not is_current)}those of this release.",
         f"Run `{_INSTALL}`." * (not is_current),
     )
-    yield check_interpreter(json.loads(_commands()[-1].read_text("utf-8"))[0], _INSTALL)
+    interpreter, *_, module_run = json.loads(_commands()[-1].read_text("utf-8"))
+    yield check_interpreter(interpreter, module_run, _INSTALL)

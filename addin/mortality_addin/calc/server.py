@@ -23,6 +23,9 @@ class _RemoteHost:
     def scratch_folder(self) -> None:
         return None
 
+    def runs_formulas(self) -> bool:
+        return True
+
     def values(self, sheet: str) -> list[list[Any]]:
         rows = self._pipe.ask("values", sheet)
         return [

@@ -100,13 +100,23 @@ def _report(host: Host) -> None:
     _open_new(host, "Report", report_workbook(compute(host, study), *files))
 
 
+def _need_formulas(host: Host) -> None:
+    if not host.runs_formulas():
+        raise MortalityError(
+            "MORT_ formulas do not work in Excel for Mac, and give #N/A when they are recalculated. "
+            "Open this workbook in Excel for Windows, or in LibreOffice."
+        )
+
+
 def _show_errors(host: Host) -> None:
+    _need_formulas(host)
     host.tell(
         _message((f"{where}: {text}" for where, _, text in logged()), "There are no errors.", "MORT_ERRORS()")
     )
 
 
 def _repair(host: Host) -> None:
+    _need_formulas(host)
     ours = [
         (sheet, *cell)
         for sheet in host.sheet_names()

@@ -17,6 +17,9 @@ class Host(Protocol):
     def scratch_folder(self) -> Path | None:
         """Where the program may open files, if it may not do so everywhere."""
 
+    def runs_formulas(self) -> bool:
+        """Whether MORT_ formulas work here."""
+
     def sheet_names(self) -> list[str]: ...
 
     def values(self, sheet: str) -> list[list[Any]]:

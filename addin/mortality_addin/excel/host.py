@@ -73,6 +73,9 @@ class ExcelHost:
             Path.home() / "Library/Containers/com.microsoft.Excel/Data" if sys.platform == "darwin" else None
         )
 
+    def runs_formulas(self) -> bool:
+        return sys.platform != "darwin"
+
     def sheet_names(self) -> list[str]:
         return list(self._book.sheet_names)
 

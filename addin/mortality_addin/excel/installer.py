@@ -97,7 +97,7 @@ def diagnose(folder: Path | None) -> Iterator[Check]:
         f"It was built for xlwings {built_version}, and {version} is installed.",
         _AGAIN * (built_version != version),
     )
-    yield check_interpreter(interpreter, "mortality install")
+    yield check_interpreter(interpreter, "mortality_addin.excel.entry_points", "mortality install")
     if sys.platform == "win32":
         for name in (f"xlwings{bits}-{built_version}.dll" for bits in (32, 64)):
             if any((parent / name).is_file() for parent in Path(interpreter).parents[:2]):

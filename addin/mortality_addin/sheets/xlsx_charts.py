@@ -48,9 +48,9 @@ def _column(sheet: str, data: Area, column: int) -> list[object]:
     return [sheet, data.top + 1, data.left + column, data.bottom, data.left + column]
 
 
-def _series(sheet: str, data: Area, x: int, y: int) -> dict[str, Any]:
-    name = [sheet, data.top, data.left + y]
-    return {"name": name, "categories": _column(sheet, data, x), "values": _column(sheet, data, y)}
+def _series(sheet: str, data: Area, x: int | None, y: int) -> dict[str, Any]:
+    series = {"name": [sheet, data.top, data.left + y], "values": _column(sheet, data, y)}
+    return series if x is None else series | {"categories": _column(sheet, data, x)}
 
 
 def _look(line: Line) -> dict[str, Any]:
@@ -113,7 +113,8 @@ def _fan(book: Any, sheet: str, chart: FanChart, data: Area) -> Any:
     native, lines = book.add_chart({"type": "area", "subtype": "stacked"}), book.add_chart({"type": "line"})
     fills = [{"none": True}, *({"color": colour} for colour in charts.band_colours(charts.colour(0)))]
     for column, fill in enumerate(fills, start=1):
-        native.add_series(_series(sheet, data, 0, column) | {"fill": fill, "border": {"none": True}})
+        years = 0 if column == 1 else None  # the first series' serve for all, which halves the chart's size
+        native.add_series(_series(sheet, data, years, column) | {"fill": fill, "border": {"none": True}})
     values = chart.quantiles.to_numpy().ravel()
     lines.add_series(
         _series(sheet, data, 0, len(FAN_LEVELS) + 1) | {"line": {"color": "#00395A", "width": 1}}
