@@ -1,10 +1,10 @@
-"""Prints the tables of docs/performance.md: `python -m benchmarks [fits] [tasks] [commands]`."""
+"""Prints the tables of docs/performance.md: `python -m benchmarks [fits] [tasks] [commands] [catalogue]`."""
 
 import sys
 
-from benchmarks import commands, fits, tasks
+from benchmarks import catalogue, commands, fits, tasks
 
-PARTS = {"fits": fits.report, "tasks": tasks.report, "commands": commands.report}
+PARTS = {"fits": fits, "tasks": tasks, "commands": commands, "catalogue": catalogue}
 
 for part in sys.argv[1:] or PARTS:
-    PARTS[part]()
+    PARTS[part].report()

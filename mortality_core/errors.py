@@ -51,6 +51,8 @@ def plain_name(name: object) -> str:
 
 def choose(what: str, name: object, choices: Mapping[str, T], listed: Iterable[str] | None = None) -> T:
     """Look `name` up in `choices`. A wrong name is answered with the nearest right one and with `listed`."""
+    if isinstance(name, str) and name in choices:
+        return choices[name]
     spelling = {plain_name(choice): choice for choice in choices}
     if plain_name(name) in spelling:
         return choices[spelling[plain_name(name)]]

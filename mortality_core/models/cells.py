@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -34,13 +35,18 @@ class Cells:
             "cohort": columns - rows + len(ages) - 1,
         }
 
+    @cached_property
+    def _counts(self) -> dict[Axis, Floats]:
+        return {axis: self.total(axis, np.ones(len(self))) for axis in self.labels}
+
     def __len__(self) -> int:
         return len(self.positions["age"])
 
     def total(self, axis: Axis, values: Floats | None = None) -> Floats:
         """The sum of the cells' values (or their count) at each age, year or cohort."""
-        sums = np.bincount(self.positions[axis], values, len(self.labels[axis]))
-        return sums.astype(float, copy=False)
+        if values is None:
+            return self._counts[axis]
+        return np.bincount(self.positions[axis], values, len(self.labels[axis])).astype(float, copy=False)
 
     def spread(self, values: Floats, elsewhere: float = np.nan) -> Floats:
         """The cells' values as an array of ages by years."""

@@ -110,6 +110,8 @@ class Information:
             return blocks, informed
         blocks[~informed] = np.eye(blocks.shape[1])
         diagonal = np.einsum("tii->ti", blocks)
+        if blocks.shape[1] == 1 and diagonal.min() > 0:
+            return blocks**-0.5, informed
         try:
             lower = np.linalg.cholesky(blocks)
             if (np.einsum("tii->ti", lower) ** 2 > RANK_TOLERANCE * diagonal).all():

@@ -6,7 +6,7 @@ them still. So no constraint can bear on the fit.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 from numpy.linalg import LinAlgError
@@ -21,6 +21,7 @@ from mortality_core.models.predictor import Factor, Predictor, Values
 TOLERANCE = 1e-6
 _LINEAR_STEPS, _BILINEAR_STEPS = 40, 150
 _LEAST_DAMPING, _MOST_DAMPING = 1e-9, 1e6
+_NEAR = 0.01  # within this of η, the weights are within about 1%, and so the same information serves
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,12 +164,14 @@ class _Solver:
 
     def linear(self, point: Solution, steps: int) -> Solution:
         """With the loadings held still the problem is convex, so it is enough to halve a long step."""
-        predictor = self.structure.predictor
+        predictor, factorised_at = self.structure.predictor, point.predictor
         for count in range(1, steps + 1):
             score, weights = self.objective.slopes(point.predictor)
             try:
-                information = Information(predictor, predictor.linear, point.values, weights)
-                inverse = information.inverse(information.independent(self.structure.redundant_linear))
+                if count == 1 or np.abs(point.predictor - factorised_at).max() > _NEAR:
+                    information = Information(predictor, predictor.linear, point.values, weights)
+                    inverse = information.inverse(information.independent(self.structure.redundant_linear))
+                    factorised_at = point.predictor
             except LinAlgError:
                 return replace(point, steps=count)
             step = inverse.step(predictor.gradient(predictor.linear, point.values, score))
@@ -188,22 +191,23 @@ class _Solver:
         Each is followed by a step in the linear factors (variable projection), which keeps the search on
         the floor of the curved, nearly flat valley that M2 and H1 have.
         """
-        predictor, damping = self.structure.predictor, 0.0
+        predictor, damping, is_newton = self.structure.predictor, 0.0, False
         factors = predictor.estimated
         point = self.linear(point, steps=1)
         for count in range(1, steps + 1):
             score, weights = self.objective.slopes(point.predictor)
             gradient = predictor.gradient(factors, point.values, score)
             held = {name: (point.values[name] <= 0) & (gradient[name] < 0) for name in self._positive}
+            approximate = cache(partial(Information, predictor, factors, point.values, weights, held=held))
             try:
-                approximate = Information(predictor, factors, point.values, weights, held=held)
                 exact = Information(predictor, factors, point.values, weights, score, held)
-                keep = approximate.independent(self.structure.redundant)
+                if self._positive or not is_newton:  # while Newton's steps succeed, the same choice serves
+                    keep = approximate().independent(self.structure.redundant)
                 while True:
                     try:
                         inverse, is_newton = exact.inverse(keep, damping, predictor.loadings), damping == 0
                     except LinAlgError:
-                        inverse, is_newton = approximate.inverse(keep, damping, predictor.loadings), False
+                        inverse, is_newton = approximate().inverse(keep, damping, predictor.loadings), False
                     trial = self._moved(point, inverse.step(gradient))
                     if is_newton and self._settled(trial, point):
                         return replace(trial, steps=count, converged=True)
