@@ -17,6 +17,7 @@ from mortality_core.models.spec import Arima
 
 RANDOM_WALK = Arima(0, 1, 0, drift=True)
 _EDGE = 0.9999  # of a partial autocorrelation; at 1 the process would not be stationary, or not invertible
+_NEARLY_UNIT = 0.99  # of an inverse root
 _SPARE_VALUES = 3
 _FAILED = 1e12
 
@@ -53,6 +54,12 @@ class Process:
     @property
     def drift(self) -> float:
         return float(self.trend[-1]) if self.order.drift else 0.0
+
+    @property
+    def is_on_edge(self) -> bool:
+        """Whether it is all but non-stationary or non-invertible, so that another order describes it."""
+        roots = np.r_[np.roots(np.r_[1, -self.ar]), np.roots(np.r_[1, self.ma])]
+        return bool((np.abs(roots) > _NEARLY_UNIT).any())
 
     def forecast(self, steps: int) -> IndexForecast:
         """The distribution of the next `steps` values after the last one."""
@@ -163,12 +170,17 @@ def fit_process(name: str, times: Ints, values: Floats, order: Arima) -> Process
 
 
 def rank_processes(name: str, times: Ints, values: Floats) -> pd.DataFrame:
-    """Every order with p and q up to 4 and d up to 2, best BIC first. Those that fail say why."""
+    """Every order with p and q up to 4 and d up to 2, best BIC first. Those that fail say why.
+
+    A fit on the edge is not ranked: its likelihood has spikes there, which rounding error can find or miss.
+    """
     rows = []
     for p, d, q in product(range(5), range(3), range(5)):
         order = Arima.read((p, d, q))
         try:
-            rows.append((str(order), p, d, q, fit_process(name, times, values, order).bic, ""))
+            if (process := fit_process(name, times, values, order)).is_on_edge:
+                raise MortalityError(f"{order} has a root on or near the unit circle, so it is not ranked.")
+            rows.append((str(order), p, d, q, process.bic, ""))
         except MortalityError as error:
             rows.append((str(order), p, d, q, np.nan, str(error)))
     table = pd.DataFrame(rows, columns=["process", "p", "d", "q", "bic", "note"])

@@ -208,6 +208,7 @@ def test_the_ranking_of_processes_says_which_cannot_be_fitted():
     fit = mc.fit(pensioners(), "M3")
     table = mc.cohort_processes(fit, 10)
     assert len(table) == 75
+    assert table["bic"].isna().equals(table["note"] != "")
     assert "has 10 values" in table.loc["ARIMA(4,2,4)", "note"]
     assert (
         str(mc.project(fit, cohort_process="best", cohort_lookback=10).processes["cohort_index"].order)
@@ -230,3 +231,11 @@ def test_the_ranking_of_processes_says_which_cannot_be_fitted():
 def test_bad_options_are_explained(options, message):
     with pytest.raises(mc.MortalityError, match=message):
         mc.simulate(mc.fit(pensioners(), "M7"), **options)
+
+
+def test_the_best_cohort_process_does_not_hang_on_rounding():
+    data = pensioners().select(years=(1980, 2012))
+    nudged = mc.MortalityData(data.deaths + 1e-7, data.exposures)
+    first, second = (mc.cohort_processes(mc.fit(one, "M6"), 12) for one in (data, nudged))
+    assert first.index[:5].equals(second.index[:5])
+    assert "unit circle" in " ".join(first["note"])

@@ -45,7 +45,7 @@ def test_the_page_of_changes_gives_data_settings_and_values(tmp_path):
         "The years 2011-2012 have been added.",
         "Deaths have been revised in 1 of the shared cells, by +7 in all.",
     } <= set(texts(book["Changes"]))
-    assert [row[0] for row in named(book, "Changes_settings")[1:]] == ["interest"]
+    assert named(book, "Changes_settings")[1:] == [["interest", None, "was 5%; now 4%"]]
     was, now = (one.chosen.outlook.annuities["mean"][65] for one in (earlier, quick_results()))
     row = next(row for row in named(book, "Changes_headlines") if row[0] == "Annuity at 65")
     assert row[2:] == pytest.approx([was, now, now - was, now / was - 1])

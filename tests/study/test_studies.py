@@ -101,7 +101,7 @@ def test_a_fit_that_did_not_converge_says_so_wherever_it_is_named(monkeypatch):
         for sheet in book:
             mentions = [text for text in texts(sheet) if "M5" in text and "_M5" not in text and text != "M5"]
             assert [text for text in mentions if "converge" not in text.lower()] == [], sheet.title
-        assert "NOT CONVERGED" in book["Basis"]["A2"].value
+        assert "NOT CONVERGED" in book["Basis"]["B2"].value
 
 
 def test_it_is_never_chosen_unasked(monkeypatch):

@@ -7,7 +7,6 @@ import pandas as pd
 
 from mortality_addin.sheets.blocks import Block, Sheet, Table, Text
 from mortality_addin.sheets.summary_sheets import HEADLINES, prose
-from mortality_addin.study import kinds
 from mortality_addin.study.findings import headline_values
 from mortality_addin.study.inputs import Study, find_sheet, read_study
 from mortality_addin.study.results import Results
@@ -51,14 +50,9 @@ def changes_sheet(results: Results, path: Path) -> Sheet:
     formats = {"Earlier": "0.00", "Now": "0.00", "Change": "+0.00;-0.00;0.00", "Share": "+0.0%;-0.0%;0.0%"}
     year = int(str(run["Years fitted"])[-4:]) + 1
     model = results.chosen.fit.label if results.chosen else "no model"
-    now = {
-        one.name: kinds.as_text(value) or "(empty)"
-        for one, value in results.settings.shown()
-        if one.metadata["group"] != "Client report"
-    }
     changed = [
         (name, f"was {used[name]}; now {value}")
-        for name, value in now.items()
+        for name, value in results.settings.described("Client report").items()
         if used.get(name, value) != value
     ]
     page: list[Block] = [

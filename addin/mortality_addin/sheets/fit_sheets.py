@@ -4,6 +4,7 @@ import pandas as pd
 
 from mortality_addin.sheets.blocks import Block, Charts, Map, Sheet, Table, Text, warning_blocks
 from mortality_addin.sheets.headings import table
+from mortality_addin.study.findings import family_in_words
 from mortality_addin.study.results import Modelled, Results
 from mortality_core.arrays import spans
 from mortality_core.charts import HeatMap
@@ -25,11 +26,15 @@ def comparison_sheet(results: Results) -> Sheet:
         )
         for fit in fits
     }
+    dispersion = (
+        "The dispersion is φ in the variance μ + φμ²."
+        if results.settings.family == "negative_binomial"
+        else "A dispersion well above 1 means that deaths vary more than the model expects."
+    )
     page: list[Block] = [
         Text(
-            f"Ages {spans(results.data.ages)}, years {spans(results.data.years)}, {results.settings.family} "
-            "deaths. Lower AIC and BIC are better. A dispersion well above 1 means that deaths vary more "
-            "than the model expects; for the negative binomial it is φ in the variance μ + φμ².",
+            f"Ages {spans(results.data.ages)}, years {spans(results.data.years)}, "
+            f"{family_in_words(results.settings)} deaths. Lower AIC and BIC are better. {dispersion}",
             "note",
         ),
         table("models", "Models, ranked by BIC", ranked),

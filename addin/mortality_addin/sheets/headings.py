@@ -7,23 +7,24 @@ import pandas as pd
 from mortality_addin.sheets.blocks import Table
 
 _ONE, _THREE, _PERCENT = "#,##0.0", "0.000", "0.0%"
+_P_VALUE = '[<0.001]"<0.001";0.000'
 _COLUMNS = {
     "n_params": ("Parameters", "0"),
     "n_obs": ("Cells", "#,##0"),
-    "loglik": ("Log- likelihood", _ONE),
+    "loglik": ("Log-likelihood", _ONE),
     "deviance": ("Deviance", _ONE),
     "aic": ("AIC", _ONE),
     "bic": ("BIC", _ONE),
     "above_best": ("BIC above best", _ONE),
-    "dispersion": ("Dispersion", "0.00##"),
+    "dispersion": ("Dispersion", "[<0.1]0.00000;0.00"),
     "likelihood_ratio": ("Likelihood ratio", _ONE),
-    "p_nominal": ("p, nominal", _THREE),
-    "p_bootstrap": ("p, bootstrap", _THREE),
-    "p_indicative": ("p, indicative", _THREE),
+    "p_nominal": ("p, nominal", _P_VALUE),
+    "p_bootstrap": ("p, bootstrap", _P_VALUE),
+    "p_indicative": ("p, indicative", _P_VALUE),
     "sum_of_squares": ("Sum of squares", "0.0000"),
-    "anderson_darling": ("Anderson- Darling", "0.00"),
+    "anderson_darling": ("Anderson-Darling", "0.00"),
     "std": ("Standard deviation", _THREE),
-    "cv": ("Coefficient of variation", "0.00%"),
+    "cv": ("Coeff. of variation", "0.00%"),
     "share": ("Share of mean", "0.00%"),
     "bias": ("Bias", _PERCENT),
     "error": ("Error", _PERCENT),
@@ -46,7 +47,6 @@ def table(
 ) -> Table:
     """A table of results, with its columns headed and formatted."""
     formats = {str(heading(column)): _COLUMNS[column][1] if column in _COLUMNS else usual for column in frame}
-    headed = frame.rename(columns=heading).rename_axis(
-        index=heading(frame.index.name or "model"), columns=None
-    )  # type: ignore[call-overload]
+    corner = str(heading(frame.index.name or "model"))
+    headed = frame.rename(columns=heading).rename_axis(index=corner, columns=None)
     return Table(name, title, headed, usual if set(formats.values()) <= {usual} else formats, **options)

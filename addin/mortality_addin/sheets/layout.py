@@ -116,8 +116,10 @@ class _Placer:
     def _row(self) -> int:
         return len(self.layout.heights)
 
-    def _put(self, values: Sequence[object], style: str, height: int = ROW, across: int = 1) -> None:
-        self.layout.runs.append(Run(self._row, 0, values, style, across=across))
+    def _put(
+        self, values: Sequence[object], style: str, height: int = ROW, across: int = 1, left: int = 0
+    ) -> None:
+        self.layout.runs.append(Run(self._row, left, values, style, across=across))
         self.layout.heights.append(min(height, 540))
 
     def _name(self, name: str | None, area: Area) -> None:
@@ -163,17 +165,15 @@ class _Placer:
 
     def _text(self, text: Text) -> None:
         self._start(keep_with_next=text.style == "heading")
-        self._name(text.name, Area(self._row, 0, self._row, 0))
-        columns = min(self.layout.page_columns, 12) if self.layout.sheet.grid else self.layout.page_columns
+        # A grid repeats its first column on every page, where it would show a stub of the text.
+        left, columns = (1, 11) if self.layout.sheet.grid else (0, self.layout.page_columns)
+        self._name(text.name, Area(self._row, left, self._row, left))
         wider, line = _TEXT_SIZES.get(text.style, (1, ROW))
-        height = _lines(text.text, sum(self.layout.widths[:columns]) / wider) * line + 4 * (
-            text.style != "heading"
-        )
-        if self.layout.sheet.grid:
-            height = max(height, 44)
+        lines = _lines(text.text, sum(self.layout.widths[left : left + columns]) / wider)
+        height = lines * line + 4 * (text.style != "heading")
         if text.link:
             self.layout.links.append((self._row, text))
-        self._put([text.text], "link" if text.link else text.style, height, columns)
+        self._put([text.text], "link" if text.link else text.style, height, columns, left)
 
     def _table(self, table: Table, top: int, left: int) -> list[int]:
         """Places the cells, and gives the height of each row."""

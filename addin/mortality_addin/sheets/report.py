@@ -9,27 +9,13 @@ from mortality_addin.sheets.blocks import Block, Picture, Sheet, Text
 from mortality_addin.sheets.changes import changes_sheet
 from mortality_addin.sheets.summary_sheets import prose
 from mortality_addin.sheets.workbooks import workbook
-from mortality_addin.study import kinds
-from mortality_addin.study.findings import annuity_terms
+from mortality_addin.study.findings import annuity_terms, family_in_words
 from mortality_addin.study.results import Results
+from mortality_addin.study.settings import EMPTY
 from mortality_core import MortalityError
 from mortality_core.data.files import read_bytes
 
 _PICTURES = (b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")
-_MONTHS = [
-    "January",
-    "February",
-    "March",
-    "April",
-    "May",
-    "June",
-    "July",
-    "August",
-    "September",
-    "October",
-    "November",
-    "December",
-]
 _LIMITS = (
     "The models extend past trends. They cannot foresee medical advances, pandemics or changes in behaviour.",
     "The rates are those of the population in the data. A scheme's own members may live longer or less long.",
@@ -71,7 +57,7 @@ def _cover(results: Results, sheets: list[Sheet], logo: Path | None) -> Sheet:
     page += [Text(f"Prepared for {settings.client}", "heading")] if settings.client else []
     page += [Text(f"By {settings.author}")] if settings.author else []
     page += [
-        Text(f"{day.day} {_MONTHS[day.month - 1]} {day.year}"),
+        Text(f"{day.day} {day:%B %Y}"),
         Text("", "cover"),
         Text("Contents", "heading"),
     ]
@@ -90,7 +76,7 @@ def _method_sheet(results: Results) -> Sheet:
     )
     method = (
         "Each model is fitted to deaths and exposures by single age and calendar year, with "
-        f"{settings.family.replace('_', ' ')} deaths. The models are ranked by the Bayesian information "
+        f"{family_in_words(settings)} deaths. The models are ranked by the Bayesian information "
         "criterion (BIC), which rewards fit and charges for each parameter. The structures follow Cairns "
         "et al. (2011) and Hunt and Blake (2015).",
         "Each model's period and cohort indexes are carried forward by the processes listed under "
@@ -102,9 +88,9 @@ def _method_sheet(results: Results) -> Sheet:
         "extension. Improvement is split as in Li, Zhou and Liu (2017).",
     )
     used = [
-        (one.name, kinds.as_text(value))
-        for one, value in settings.shown()
-        if value != "" and one.metadata["group"] != "Client report" and one.name != "data_source"
+        (name, value)
+        for name, value in settings.described("Client report").items()
+        if value != EMPTY and name != "data_source"
     ]
     page: list[Block] = [
         Text("Method", "heading"),

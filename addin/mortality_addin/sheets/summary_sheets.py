@@ -6,7 +6,6 @@ import pandas as pd
 
 from mortality_addin import __version__
 from mortality_addin.sheets.blocks import Block, Charts, Sheet, Table, Text, warning_blocks
-from mortality_addin.study import kinds
 from mortality_addin.study.findings import findings, headline_values
 from mortality_addin.study.results import Results
 from mortality_addin.study.settings import FORMAT_VERSION
@@ -74,12 +73,11 @@ def checks_table(checks: pd.DataFrame) -> Table:
 def audit_sheet(results: Results, names: Iterable[tuple[str, str]]) -> Sheet:
     """`names` are the other sheets' defined names, each with what it covers."""
     warnings = [(str(number), text) for number, text in enumerate(results.warnings(), start=1)]
-    settings = [(one.name, kinds.as_text(value) or "(empty)") for one, value in results.settings.shown()]
     page = [
         prose("run", "This run", provenance(results), "Item", "Value"),
         prose("warnings", "Warnings", warnings or [("None", "There are no warnings.")], "Number", "Warning"),
         checks_table(results.checks),
-        prose("settings", "Settings used", settings, "Setting", "Setting used"),
+        prose("settings", "Settings used", results.settings.described().items(), "Setting", "Setting used"),
     ]
     own = [(f"Audit_{block.name}", str(block.title)) for block in page]
     listed = pd.DataFrame(

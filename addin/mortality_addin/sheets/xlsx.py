@@ -110,9 +110,8 @@ def _set_up(sheet: Any, layout: Layout, title: str) -> None:
         sheet.freeze_panes(*layout.frozen)
         sheet.repeat_rows(rows - 1)
     if layout.sheet.grid:
-        sheet.set_landscape()
         sheet.repeat_columns(0)
-        sheet.set_print_scale(65)
+        sheet.set_print_scale(62)
     else:
         sheet.fit_to_pages(1, 0)
         sheet.set_h_pagebreaks(layout.page_breaks)

@@ -36,6 +36,10 @@ def annuity_terms(settings: Settings) -> str:
     return ", ".join(filter(None, clauses))
 
 
+def family_in_words(settings: Settings) -> str:
+    return settings.family.replace("quasi_", "quasi-").replace("_", " ").replace("poisson", "Poisson")
+
+
 def findings(results: Results) -> list[Finding]:
     found = [_data(results), _model(results)]
     if results.chosen and results.chosen.outlook:

@@ -33,6 +33,10 @@ def as_text(cell: Cell) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()
 
 
+def as_percent(rate: float) -> str:
+    return f"{100 * rate:.12g}%"
+
+
 def as_number(cell: Cell) -> float:
     """Also from text such as `4%` or `0,04`."""
     if not isinstance(cell, str):
@@ -91,9 +95,8 @@ def _colour(cell: Cell) -> str:
 
 
 def _file_name(cell: Cell) -> str:
-    if re.search(
-        r"[/\\:]", as_text(cell)
-    ):  # a workbook from a stranger must not reach other folders or hosts
+    """A workbook from a stranger must not reach other folders or hosts."""
+    if re.search(r"[/\\:]", as_text(cell)):
         raise MortalityError("Give the file's name alone, and keep the file in the workbook's folder.")
     return as_text(cell)
 
@@ -140,7 +143,7 @@ NAMES = Kind(
 PAIRS = Kind(_pairs, lambda value: _joined(f"{label}: {as_text(float(number))}" for label, number in value))
 RATE_BY_AGE = Kind(
     lambda cell: PAIRS.read(cell) if ":" in as_text(cell) else RATE.read(cell),
-    lambda value: PAIRS.show(value) if isinstance(value, tuple) else f"{100 * value:.12g}%",
+    lambda value: PAIRS.show(value) if isinstance(value, tuple) else as_percent(value),
 )
 PROCESS = Kind(Arima.read)
 COLOUR = Kind(_colour)

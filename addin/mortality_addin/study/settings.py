@@ -25,6 +25,7 @@ Span: TypeAlias = tuple[int, int]
 Pairs: TypeAlias = tuple[tuple[int, float], ...]
 
 FORMAT_VERSION = 1
+EMPTY = "(empty)"
 _SAMPLES = whole(0, limits.MAX_BOOTSTRAP_SAMPLES)
 _FREQUENCIES = {"1": "yearly", "2": "half-yearly", "4": "quarterly", "12": "monthly", "0": "continuous"}
 
@@ -244,6 +245,16 @@ class Settings:
         for setting in fields(self):
             value = getattr(self, setting.name)
             yield setting, "" if value is None else setting.metadata["kind"].show(value)
+
+    def described(self, *groups_left_out: str) -> dict[str, str]:
+        """Each setting's value in words, for a reader."""
+        return {
+            setting.name: kinds.as_percent(float(value))
+            if setting.metadata["kind"] is kinds.RATE
+            else kinds.as_text(value) or EMPTY
+            for setting, value in self.shown()
+            if setting.metadata["group"] not in groups_left_out
+        }
 
 
 def _read(setting: Field[Any], value: Cell) -> Any:

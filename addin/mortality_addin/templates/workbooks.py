@@ -43,22 +43,18 @@ def formulas_workbook() -> bytes:
 
 
 def _probe(call: Call, cells: Cells) -> tuple[str, float | str]:
-    """An expression for one cell of the result, and its right value.
-
-    A number from mid-table, where there is one.
-    """
+    """An expression for one cell of the result, and its right value. It is a number if there is one."""
     if FUNCTIONS[call.function].volatile:
         return f"ROWS({call.text})*0+1", 1.0
     places = [
         (r, c)
-        for r, row in enumerate(cells)
+        for r, row in enumerate(cells[: _CORNER[0]])
         for c, cell in enumerate(row)
         if isinstance(cell, float) and r * c
     ]
-    row, column = places[len(places) // 2] if places else (len(cells) - 1, 0)
-    return call.text if len(cells) * len(
-        cells[0]
-    ) == 1 else f"INDEX({call.text}, {row + 1}, {column + 1})", cells[row][column]
+    row, column = places[-1] if places else (len(cells) - 1, 0)
+    is_single = len(cells) == len(cells[0]) == 1
+    return call.text if is_single else f"INDEX({call.text}, {row + 1}, {column + 1})", cells[row][column]
 
 
 def self_test_workbook() -> bytes:
