@@ -1,8 +1,14 @@
 """The menu, pressed in a real LibreOffice."""
 
+from functools import partial
+
 import pytest
 
 import mortality_core as mc
+from mortality_addin.commands.rewriting import rewrite
+from mortality_addin.sheets.blocks import Sheet
+from mortality_addin.sheets.layout import lay_out
+from mortality_addin.sheets.summary_sheets import summary_sheet
 from mortality_addin.sheets.workbooks import OUTPUT_SHEETS, results_workbook, study_workbook
 from tests.support import calc as libreoffice
 from tests.support.data import ROOT
@@ -58,6 +64,73 @@ def test_a_refit_that_fails_names_the_cell_and_changes_nothing(calc, study):
     (message,) = calc.press("Refit")
     assert "Exposures!F14 (age 12, year 1978) is negative" in message
     assert calc.documents() == [["Start", "Deaths", "Exposures", "Settings", "Models"]]
+
+
+class FailingHost:
+    """The open document, which fails once at the third name that it is given."""
+
+    def __init__(self, calc):
+        self.calc, self.names = calc, 0
+
+    def __getattr__(self, method):
+        return partial(self.calc.host, method)
+
+    def scratch_folder(self):
+        return None
+
+    def define_name(self, *arguments):
+        self.names += 1
+        if self.names == 3:
+            raise OSError("No memory")
+        self.calc.host("define_name", *arguments)
+
+
+def state(calc):
+    sheets = {sheet: calc.host("values", sheet) for sheet in calc.host("sheet_names")}
+    return sheets, calc.host("defined_names"), calc.chart_ranges("Summary")
+
+
+def rewrite_summary(host):
+    results = quick_results(*SMALL, "ages=65-85")
+    layouts = [lay_out(summary_sheet(results)), lay_out(Sheet("New", "New", []))]
+    names = {name: "='Summary'!$A$1" for name in ("Summary_headlines", "New_name", "Basis_q")}
+    rewrite(host, layouts, results.settings, names)
+
+
+@pytest.fixture
+def results(calc, tmp_path):
+    (tmp_path / "results.xlsx").write_bytes(results_workbook(quick_results(*SMALL)))
+    calc.open(tmp_path / "results.xlsx")
+
+
+def test_a_failure_half_way_leaves_the_workbook_as_it_was(calc, results):
+    before = state(calc)
+    with pytest.raises(mc.MortalityError, match=r"is as it was.*No memory"):
+        rewrite_summary(FailingHost(calc))
+    after = state(calc)
+    assert after[1:] == before[1:]
+    assert after[0] == {sheet: [roughly(row, 1e-14) for row in rows] for sheet, rows in before[0].items()}
+
+
+def test_a_protected_workbook_is_left_alone(calc, results):
+    calc.protect_structure()
+    before = state(calc)
+    assert "Unprotect" in calc.press("Refit")[0]
+    assert state(calc) == before
+
+
+@pytest.mark.parametrize(
+    ("button", "setting", "value", "name"),
+    [
+        ("FindBreaks", "breaks", "1", "Breaks_models"),
+        ("Decompose", "structure", "reduced_plat", "Improvements_age"),
+    ],
+)
+def test_buttons_that_turn_a_part_on(calc, study, button, setting, value, name):
+    study("robustness_structures", "none")
+    calc.press(button, [value])
+    assert name in calc.host("defined_names")
+    assert [setting, value] in [row[:2] for row in calc.host("values", "Settings")]
 
 
 def test_import_asks_for_the_sex_and_fills_both_sheets(calc, study):

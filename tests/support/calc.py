@@ -9,6 +9,8 @@ import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
+from mortality_addin.calc import extension
+
 SYSTEM_PYTHON = "/usr/bin/python3"
 
 # unopkg refuses to install for root, so under root it runs as nobody.
@@ -49,8 +51,8 @@ class Calc:
     """Passes each method on to calc_driver.Driver."""
 
     def __init__(self, environment):
-        self.environment = environment
         command = [SYSTEM_PYTHON, "-P", str(Path(__file__).with_name("calc_driver.py"))]
+        environment = environment | {"PYTHONPATH": str(Path(extension.__file__).parent)}
         self.process = subprocess.Popen(
             command, env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
         )

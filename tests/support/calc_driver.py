@@ -49,7 +49,7 @@ class Driver:
             except NoConnectException:
                 time.sleep(0.1)
         self.desktop = self.service("com.sun.star.frame.Desktop")
-        self.document = None
+        self.document = self.hosted = None
 
     def service(self, name):
         return self.context.ServiceManager.createInstanceWithContext(name, self.context)
@@ -60,6 +60,7 @@ class Driver:
     def open(self, path):
         for document in list(self.desktop.Components):
             document.close(True)
+        self.hosted = None
         self.document = self.desktop.loadComponentFromURL(uno.systemPathToFileUrl(path), "_blank", 0, ())
 
     def save(self, path, kind="Calc MS Excel 2007 XML"):
@@ -101,6 +102,16 @@ class Driver:
         frame = self.document.CurrentController.Frame
         frame.activate()
         self.service("com.sun.star.frame.DispatchHelper").executeDispatch(frame, url, "", 0, ())
+
+    def host(self, method, *arguments):
+        """One of the Host's methods, for a test that runs the button's code itself."""
+        from mortality_document import Document
+
+        self.hosted = self.hosted or Document(self.context, self.document, [])
+        return getattr(self.hosted, method)(*arguments)
+
+    def protect_structure(self):
+        self.document.protect("")
 
     def documents(self):
         return [
