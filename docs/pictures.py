@@ -1,4 +1,4 @@
-"""Makes the README's pictures from the sample: `python docs/pictures.py`. It needs LibreOffice and poppler."""
+"""Makes the README's pictures from the sample, with LibreOffice and poppler: `python docs/pictures.py`."""
 
 import subprocess
 import tempfile

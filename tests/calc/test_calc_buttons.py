@@ -7,6 +7,7 @@ import pytest
 import mortality_core as mc
 from mortality_addin.commands.rewriting import rewrite
 from mortality_addin.sheets.blocks import Sheet
+from mortality_addin.sheets.fit_sheets import parameters_sheet
 from mortality_addin.sheets.layout import lay_out
 from mortality_addin.sheets.summary_sheets import summary_sheet
 from mortality_addin.sheets.workbooks import OUTPUT_SHEETS, results_workbook, study_workbook
@@ -49,7 +50,8 @@ def test_refit_fills_the_sheets_and_a_users_formulas_follow_later_ones(calc, stu
     assert calc.read("Mine", "A1:A3") == [[pytest.approx(mean_at_65(later))], [20], [62]]
     assert "Check your formulas in Mine!A3" in message
     assert all(cells.startswith("$Summary.") for chart in calc.chart_ranges("Summary") for cells in chart)
-    assert len(calc.chart_ranges("Summary")) == 2
+    for sheet in (summary_sheet(later), parameters_sheet(later.models)):
+        assert calc.chart_rows(sheet.name) == [chart.row for chart in lay_out(sheet).charts]
 
     calc.save(tmp_path / "saved.xlsx")
     saved, fresh = opened(tmp_path / "saved.xlsx", data_only=True), opened(results_workbook(later))
@@ -93,7 +95,7 @@ def state(calc):
 def rewrite_summary(host):
     results = quick_results(*SMALL, "ages=65-85")
     layouts = [lay_out(summary_sheet(results)), lay_out(Sheet("New", "New", []))]
-    names = {name: "='Summary'!$A$1" for name in ("Summary_headlines", "New_name", "Basis_q")}
+    names = dict.fromkeys(("Summary_headlines", "New_name", "Basis_q"), "='Summary'!$A$1")
     rewrite(host, layouts, results.settings, names)
 
 
@@ -112,8 +114,8 @@ def test_a_failure_half_way_leaves_the_workbook_as_it_was(calc, results):
     assert after[0] == {sheet: [roughly(row, 1e-14) for row in rows] for sheet, rows in before[0].items()}
 
 
-def test_a_protected_workbook_is_left_alone(calc, results):
-    calc.protect_structure()
+def test_a_protected_sheet_stops_a_refit(calc, results):
+    calc.protect("Basis")
     before = state(calc)
     assert "Unprotect" in calc.press("Refit")[0]
     assert state(calc) == before

@@ -1,6 +1,9 @@
 """The templates and single formulas, worked out from scratch in a real LibreOffice."""
 
+import re
 import shutil
+import time
+import zipfile
 from datetime import date
 
 import pytest
@@ -70,6 +73,23 @@ def test_a_changed_assumption_gives_the_liability_that_python_gives(calc, tmp_pa
     members = mc.read_members(TEMPLATES / "valuation.xlsx", sheet="Members")
     total = dict(cells_named(calc, book, "Valuation_summary"))["total"]
     assert total == pytest.approx(mc.value_scheme(members, bases, 2013, 0.03).total, rel=1e-9)
+
+
+def test_handles_from_another_computer_are_worked_out_again(calc, tmp_path):
+    book = opened(TEMPLATES / "valuation.xlsx", data_only=True)
+    with (
+        zipfile.ZipFile(TEMPLATES / "valuation.xlsx") as ours,
+        zipfile.ZipFile(tmp_path / "sent.xlsx", "w") as sent,
+    ):
+        for part in ours.namelist():
+            sent.writestr(part, re.sub(rb" #[0-9a-f]{12}<", b" #000000000000<", ours.read(part)))
+    calc.open(tmp_path / "sent.xlsx")
+    for _ in range(100):  # it waits for a lull
+        if isinstance(cells_named(calc, book, "Valuation_summary")[0][0], dict):
+            time.sleep(0.2)
+    assert cells_named(calc, book, "Valuation_summary")[2] == roughly(
+        named(book, "Valuation_summary")[2], 1e-6
+    )
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ Each line of input is a JSON list: a method of Driver, and its arguments. Each l
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -24,12 +25,15 @@ def properties(**values):
 class Task(unohelper.Base, XCallback):
     """Work for LibreOffice's main thread, as a user's is. On another thread it races with the redrawing."""
 
-    def __init__(self, work, *arguments):
-        self.work, self.arguments, self.outcome = work, arguments, Future()
+    def __init__(self, driver, method, arguments):
+        self.driver, self.method, self.arguments, self.outcome = driver, method, arguments, Future()
 
     def notify(self, _):
         try:
-            self.outcome.set_result({"result": self.work(*self.arguments)})
+            if self.driver.is_recalculating():
+                self.outcome.set_result(None)
+            else:
+                self.outcome.set_result({"result": getattr(self.driver, self.method)(*self.arguments)})
         except Exception as error:
             self.outcome.set_result({"error": repr(error)})
 
@@ -38,7 +42,9 @@ class Driver:
     def __init__(self):
         connection = f"pipe,name=mortality-test-{os.getpid()};urp;"
         self.office = subprocess.Popen(
-            ["soffice", "--headless", "--norestore", f"--accept={connection}"], stdout=sys.stderr
+            ["soffice", "--headless", "--norestore", f"--accept={connection}"],
+            stdout=sys.stderr,
+            start_new_session=True,
         )
         local = uno.getComponentContext()
         resolver = local.ServiceManager.createInstanceWithContext("com.sun.star.bridge.UnoUrlResolver", local)
@@ -110,8 +116,8 @@ class Driver:
         self.hosted = self.hosted or Document(self.context, self.document, [])
         return getattr(self.hosted, method)(*arguments)
 
-    def protect_structure(self):
-        self.document.protect("")
+    def protect(self, sheet):
+        self.document.Sheets.getByName(sheet).protect("")
 
     def documents(self):
         return [
@@ -124,22 +130,30 @@ class Driver:
         charts = self.document.Sheets.getByName(sheet).Charts
         return [list(chart.EmbeddedObject.UsedRangeRepresentations) for chart in charts]
 
-    def quit(self):
-        for document in list(self.desktop.Components):
-            document.close(True)
-        self.desktop.terminate()
+    def chart_rows(self, sheet):
+        """The row in which each chart starts."""
+        sheet = self.document.Sheets.getByName(sheet)
+        tops = [sheet.getCellByPosition(0, row).Position.Y for row in range(200)]
+        return [sum(top <= shape.Position.Y for top in tops) - 1 for shape in sheet.DrawPage]
+
+    def is_recalculating(self):
+        """Basic lets a task in during the extension's own recalculation, when closing would be fatal."""
+        return self.document and not self.hosted and self.document.hasControllersLocked()
+
+    def answer(self, method, *arguments):
+        while True:
+            task = Task(self, method, arguments)
+            self.service("com.sun.star.awt.AsyncCallback").addCallback(task, None)
+            if answer := task.outcome.result(timeout=180):
+                return answer
+            time.sleep(0.2)
 
 
 if __name__ == "__main__":
     driver = Driver()
     try:
         for line in sys.stdin:
-            method, *arguments = json.loads(line)
-            task = Task(getattr(driver, method), *arguments)
-            driver.service("com.sun.star.awt.AsyncCallback").addCallback(task, None)
-            print(json.dumps(task.outcome.result(timeout=240)), flush=True)
+            print(json.dumps(driver.answer(*json.loads(line))), flush=True)
     finally:
-        try:
-            driver.quit()
-        finally:
-            driver.office.wait(30)
+        os.killpg(driver.office.pid, signal.SIGKILL)
+        os._exit(0)  # UNO's threads would wait for the office

@@ -6,6 +6,9 @@ import json
 import os
 import struct
 import subprocess
+import threading
+import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +20,7 @@ from mortality_pipe import Pipe, PipeError
 
 SERVICE = "org.mortalityaddin.Bridge"
 _TALL = 65536
+_LULL = 1.0  # seconds
 
 
 def _error(code: int) -> float:
@@ -36,13 +40,46 @@ def _rows(argument: Any) -> list[list[Any]]:
     return [[float(cell) if type(cell) is int else cell for cell in row] for row in rows]
 
 
-class Bridge(unohelper.Base, XJob, XJobExecutor, XCallback):  # type: ignore[misc]
+class _Healer(unohelper.Base, XCallback):  # type: ignore[misc]
+    """Handles from another computer are unknown here until their own cells are calculated. Does that once.
+
+    It waits for a lull, since Basic lets a callback run in the middle of a formula.
+    """
+
+    def __init__(self, service: Callable[[str], Any]) -> None:
+        self._desktop, self._callback = service("frame.Desktop"), service("awt.AsyncCallback")
+        self._waiting, self._done, self._last_formula = False, set[str](), 0.0
+
+    def saw(self, cells: list[list[Any]]) -> None:
+        self._last_formula = time.monotonic()
+        if cells == [["#STALE"]] and not self._waiting:
+            self._wait()
+
+    def _wait(self) -> None:
+        self._waiting = True
+        threading.Timer(_LULL, self._callback.addCallback, (self, None)).start()
+
+    def notify(self, _: Any) -> None:
+        if time.monotonic() - self._last_formula < _LULL / 2:
+            self._wait()
+            return
+        self._waiting, document = False, self._desktop.getCurrentComponent()
+        if hasattr(document, "calculateAll") and document.RuntimeUID not in self._done:
+            self._done.add(document.RuntimeUID)
+            document.lockControllers()
+            try:
+                document.calculateAll()
+            finally:
+                document.unlockControllers()
+
+
+class Bridge(unohelper.Base, XJob, XJobExecutor):  # type: ignore[misc]
     """LibreOffice makes one for each use, so what must last is kept on the class."""
 
     _process: subprocess.Popen[bytes] | None = None
     _pipe: Pipe
     _pressing: Document | None = None
-    _recalculated: frozenset[str] = frozenset()
+    _healer: _Healer | None = None
 
     def __init__(self, context: Any, *_: Any) -> None:
         self._context = context
@@ -85,20 +122,10 @@ class Bridge(unohelper.Base, XJob, XJobExecutor, XCallback):  # type: ignore[mis
             )
         except (OSError, PipeError):
             cells = [["#N/A"]]
-        if cells == [["#STALE"]]:
-            self._service("awt.AsyncCallback").addCallback(self, None)
+        Bridge._healer = Bridge._healer or _Healer(self._service)
+        Bridge._healer.saw(cells)
         rows = tuple(tuple(_ERRORS.get(cell, cell) for cell in row) for row in cells)
         return rows[0][0] if len(rows) == len(rows[0]) == 1 else rows
-
-    def notify(self, _: Any) -> None:
-        """Handles from another computer are unknown here until their own cells are calculated.
-
-        Do that once.
-        """
-        document = self._service("frame.Desktop").getCurrentComponent()
-        if hasattr(document, "calculateAll") and document.RuntimeUID not in Bridge._recalculated:
-            Bridge._recalculated |= {document.RuntimeUID}
-            document.calculateAll()
 
     def trigger(self, button: str) -> None:
         """From the menu."""

@@ -13,6 +13,8 @@ from com.sun.star.beans import PropertyValue
 _FORMULA, _CONTENT, _EVERYTHING_BUT_OBJECTS = 16, 1 | 2 | 4 | 16, 1023 - 128
 _ERROR_RESULT, _OK, _OK_CANCEL, _OK_BUTTON = 4, 1, 2, 1
 _ADDRESS = re.compile(r"\$?'?(.+?)'?[.!](\$[A-Z]+\$\d+(?::\$[A-Z]+\$\d+)?)$")
+_PAGE = ("IsLandscape", "Width", "Height", "LeftMargin", "RightMargin", "TopMargin", "BottomMargin")
+_FOOTER = ("HeaderIsOn", "FooterIsOn", "FooterHeight", "RightPageFooterContent", "FirstPageNumber")
 CHART_MARK = "(Mortality chart)"
 
 
@@ -24,6 +26,10 @@ def _cells(ranges: Any) -> Iterator[tuple[int, int]]:
     for area in ranges.getRangeAddresses():
         for row in range(area.StartRow, area.EndRow + 1):
             yield from ((row, column) for column in range(area.StartColumn, area.EndColumn + 1))
+
+
+def _is_ours(shape: Any) -> bool:
+    return CHART_MARK in shape.Description + shape.Title
 
 
 def values_of(cells: Any) -> list[list[Any]]:
@@ -46,9 +52,7 @@ def filled(cells: Any) -> Any:
 
 
 class Document:
-    """With `answers`, dialogues are answered from that list and kept in `said`, so that a script can press a
-    button.
-    """
+    """A script presses a button with `answers` for its dialogues, whose texts are then kept in `said`."""
 
     def __init__(self, context: Any, document: Any, answers: list[str] | None = None) -> None:
         self._context, self._document, self._answers = context, document, answers
@@ -127,7 +131,8 @@ class Document:
                     self._refill(source, name)
                 else:
                     own.importSheet(source, name, own.Count)
-                    self._copy_pages(source.Sheets.getByName(name), self._sheet(name), source)
+                self._copy_sizes(source.Sheets.getByName(name), self._sheet(name))
+                self._copy_pages(source.Sheets.getByName(name), self._sheet(name), source)
         finally:
             source.close(True)
 
@@ -135,9 +140,7 @@ class Document:
         """The sheet itself stays, so that references to it do. So do the user's own charts on it."""
         own, sheet = self._document.Sheets, self._sheet(name)
         for shapes, ours in ((sheet.DrawPage, True), (source.Sheets.getByName(name).DrawPage, False)):
-            for shape in [
-                shape for shape in shapes if (CHART_MARK in shape.Description + shape.Title) == ours
-            ]:
+            for shape in [shape for shape in shapes if _is_ours(shape) == ours]:
                 shapes.remove(shape)
         sheet.merge(False)
         sheet.clearContents(_EVERYTHING_BUT_OBJECTS)
@@ -151,7 +154,22 @@ class Document:
                 self._repoint(chart.EmbeddedObject, staging.Name, sheet.Name)
         finally:
             own.removeByName(staging.Name)
-        self._copy_pages(source.Sheets.getByName(name), sheet, source)
+
+    @staticmethod
+    def _copy_sizes(fresh: Any, sheet: Any) -> None:
+        """Copying cells brings neither the sizes of rows and columns nor the charts' places."""
+        cursor = fresh.createCursor()
+        cursor.gotoEndOfUsedArea(False)
+        areas = (cursor.RangeAddress, *fresh.getPrintAreas())
+        for lines, size, end in (("Rows", "Height", "EndRow"), ("Columns", "Width", "EndColumn")):
+            for place in range(max(getattr(area, end) for area in areas) + 1):
+                model, line = (getattr(one, lines).getByIndex(place) for one in (fresh, sheet))
+                if getattr(line, size) != getattr(model, size):
+                    setattr(line, size, getattr(model, size))
+        for model, shape in zip(
+            filter(_is_ours, fresh.DrawPage), filter(_is_ours, sheet.DrawPage), strict=False
+        ):
+            shape.Position, shape.Size = model.Position, model.Size
 
     @staticmethod
     def _repoint(chart: Any, old: str, new: str) -> None:
@@ -172,6 +190,8 @@ class Document:
         for area in areas:
             area.Sheet = sheet.RangeAddress.Sheet
         sheet.setPrintAreas(areas)
+        sheet.TitleRows, sheet.TitleColumns = fresh.TitleRows, fresh.TitleColumns
+        sheet.PrintTitleRows, sheet.PrintTitleColumns = fresh.PrintTitleRows, fresh.PrintTitleColumns
         sheet.removeAllManualPageBreaks()
         for page_break in fresh.getRowPageBreaks():
             sheet.Rows.getByIndex(page_break.Position).IsStartOfNewPage = page_break.ManualBreak
@@ -183,15 +203,7 @@ class Document:
             styles.insertByName(name, self._document.createInstance("com.sun.star.style.PageStyle"))
         style, model = styles.getByName(name), theirs.getByName(fresh.PageStyle)
         scaling = ("ScaleToPagesX", "ScaleToPagesY") if model.ScaleToPagesX else ("PageScale",)
-        for setting in (
-            "IsLandscape",
-            "Width",
-            "Height",
-            "LeftMargin",
-            "RightMargin",
-            "HeaderIsOn",
-            *scaling,
-        ):
+        for setting in (*_PAGE, *_FOOTER, *scaling):
             style.setPropertyValue(setting, model.getPropertyValue(setting))
         sheet.PageStyle = name
 
