@@ -19,7 +19,10 @@ from mortality_core.models.terms import Terms
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Each year's fitted curve: `coefficients` are a, b and each dⱼ down, and years across."""
+    """Each year's fitted curve: `coefficients` are a, b and each dⱼ down, and years across.
+
+    `predictor` is NaN outside the cells fitted: a last segment may rest on one cell, and cannot be extended.
+    """
 
     problem: Problem
     breaks: tuple[int, ...]
@@ -37,9 +40,12 @@ class Curves:
             hinges, column = year.hinges(np.array([breaks], int)), year.year - years[0]
             solution, _, last_step = year.solve(hinges, gain=1e-10)
             coefficients[:, column] = solution[0]
-            offsets = problem.offsets[year.year - ages - cohorts[0]]
-            predictor[:, column] = solution[0] @ year.design(hinges, ages)[0] + offsets
-            n_params += int(np.linalg.matrix_rank(year.design(hinges, year.ages)[0]))
+            design, offsets = (
+                year.design(hinges, year.ages)[0],
+                problem.offsets[year.year - year.ages - cohorts[0]],
+            )
+            predictor[year.ages - ages[0], column] = solution[0] @ design + offsets
+            n_params += int(np.linalg.matrix_rank(design))
             unsettled += [year.year] * (not last_step[0] < 1e-3)
         return cls(problem, breaks, coefficients, predictor, n_params, unsettled)
 
@@ -52,9 +58,8 @@ class Curves:
         for year in self.problem.years:
             column, rows = year.year - labels["year"][0], year.ages - ages[0]
             lines[:, column] = np.linalg.lstsq(design[rows], self.predictor[rows, column], rcond=None)[0]
-            remainders[year.year - ages - labels["cohort"][0]] = (
-                self.predictor[:, column] - design @ lines[:, column]
-            )
+            left = self.predictor[rows, column] - design[rows] @ lines[:, column]
+            remainders[year.year - year.ages - labels["cohort"][0]] = left
         values = {
             "age_loading_1": design[:, 0],
             "period_index_1": lines[0],

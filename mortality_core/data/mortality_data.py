@@ -85,8 +85,11 @@ class MortalityData(Plottable):
 
     @property
     def crude_q(self) -> pd.DataFrame:
-        """1 − exp(−m)."""
-        return surface(-np.expm1(-self.crude_m.to_numpy()), self.ages, self.years)
+        """Deaths over initial exposure, or from central exposure 1 − exp(−m)."""
+        m = self.crude_m.to_numpy()
+        return surface(
+            m / (1 + m / 2) if self.exposure_type == "initial" else -np.expm1(-m), self.ages, self.years
+        )
 
     @cached_property
     def fingerprint(self) -> str:

@@ -26,6 +26,7 @@ from mortality_core.errors import MortalityError, plain_name
 
 Rates: TypeAlias = "pd.Series[float] | pd.DataFrame"
 
+CENTRAL_RATES = "Age (central rate m)"  # the corner of a table of m that we write
 _WANTED = ("q", "rates", "value")
 _END_LABEL = re.compile(r"(?:≤|<=) ?(\d+)|(\d{4}) ?(?:\+|and (?:later|after))")
 
@@ -49,7 +50,7 @@ def read_table(path: FilePath, *, sex: str | None = None, sheet: str | None = No
 
 def rates_from_grid(grid: Grid, sex: str | None = None, low: float = 0) -> Rates:
     """Rates from `low` to 1."""
-    if re.search(r"death rates \((period|cohort)", grid.title):
+    if re.search(r"death rates \((period|cohort)", grid.title) or CENTRAL_RATES in str(grid.cell(0, 0)):
         raise MortalityError(f"By its title, {grid.name} holds central rates m. Give q = 1 − exp(−m).")
     grid = from_export(grid, None) or grid
     top = [[_without_end_marks(cell) for cell in row] for row in grid.rows[:ROWS_SEARCHED]]

@@ -9,6 +9,7 @@ import pandas as pd
 from mortality_core.errors import MortalityError, quietly, real_number, warn, whole_number
 from mortality_core.forecast.projection import simulate
 from mortality_core.forecast.results import Simulation
+from mortality_core.models.likelihood import draw_deaths
 from mortality_core.models.results import Fit
 
 _LEAST_YEARS = 10
@@ -27,18 +28,23 @@ def backtest(
 
     By model and horizon, the table gives the number of `windows` that converged, the median forecast's
     `bias` and `error` (signed and absolute error in deaths, as a share of actual deaths), and the `coverage`
-    of the `level` interval for each cell's deaths, Poisson noise included. `options` are those of `simulate`.
+    of the `level` interval for each cell's deaths, with their own noise. `options` are those of `simulate`.
     """
     tail = (1 - real_number("level", level, 0.01, 0.999)) / 2
     years = whole_number("The years of a backtest", years, 1, 100)
     rows, warnings = list[tuple[object, ...]](), []
-    for fit in [fits] if isinstance(fits, Fit) else fits:
+    fits = [fits] if isinstance(fits, Fit) else list(fits)
+    if len({fit.label for fit in fits}) < len(fits):
+        raise MortalityError("Two of the fits have the same name. Backtest them one at a time.")
+    for fit in fits:
         first, last = int(fit.data.years[0]), int(fit.data.years[-1])
         if len(fit.data.years) < years + _LEAST_YEARS:
             raise MortalityError(
                 f"A backtest of {years} years needs {years + _LEAST_YEARS} years of data. Test fewer years."
             )
         for end in range(last - years, last):
+            if not fit.cells.used[:, end - first].any():
+                continue  # the window would be an earlier one again
             earlier = fit.estimator.refit(fit.data.select(years=(first, end)))
             if not earlier.converged:
                 warnings.append(
@@ -50,7 +56,8 @@ def backtest(
             rows += _scores(fit, forecast, tail, np.random.default_rng([seed, end]))
     if not rows:
         raise MortalityError(
-            "No window of the backtest gave a forecast to test. Use simpler models, or more years."
+            "No window of the backtest gave a forecast to test. Excluded years are no test, so test more "
+            "years, or use simpler models."
         )
     warn(warnings)
     columns = ["model", "horizon", "windows", "cells", "covered", "actual", "excess", "missed"]
@@ -65,16 +72,19 @@ def backtest(
 def _scores(
     fit: Fit, forecast: Simulation, tail: float, noise: np.random.Generator
 ) -> Iterator[tuple[object, ...]]:
-    exposures = fit.data.exposure_as("central")
+    family = fit.likelihood.family
+    exposures = fit.data.exposure_as(family.exposure_type)
     for horizon, year in enumerate(forecast.years, start=1):
         column = year - fit.data.years[0]
-        if not fit.cells.used[:, column].any():
+        if not (known := fit.cells.observed[:, column]).any():
             continue  # an excluded year is no test
-        known = (exposures[:, column] > 0) & ~np.isnan(fit.data.death_values[:, column])
-        actual = fit.data.death_values[known, column]
+        actual, lives = fit.data.death_values[known, column], exposures[known, column, None]
         m = fit.likelihood.link.m(forecast.predictor(forecast.ages[known], np.full(known.sum(), year)))
-        expected = np.minimum(m, 10) * exposures[known, column, None]
-        lower, upper = np.quantile(noise.poisson(expected), (tail, 1 - tail), axis=1)
+        expected = family.moments(lives, np.minimum(m, 10))[0]
+        deaths = draw_deaths(
+            forecast.fit.likelihood.family, expected, lives, noise, forecast.fit.variance_scale
+        )
+        lower, upper = np.quantile(deaths, (tail, 1 - tail), axis=1)
         excess = np.median(expected, axis=1) - actual
         covered = np.sum((lower <= actual) & (actual <= upper))
         yield fit.label, horizon, 1, len(actual), covered, actual.sum(), excess.sum(), np.abs(excess).sum()

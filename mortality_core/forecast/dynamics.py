@@ -42,6 +42,10 @@ class Shocks:
     cohort: np.random.Generator
     trend: np.random.Generator | None
 
+    def spawn(self) -> "Shocks":
+        """Streams of their own, for one sample of the parameters."""
+        return Shocks(self.period.spawn(1)[0], self.cohort.spawn(1)[0], self.trend and self.trend.spawn(1)[0])
+
 
 class Dynamics:
     """Period indexes move with correlated shocks. The cohort index moves independently of them."""

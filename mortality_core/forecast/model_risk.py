@@ -51,11 +51,12 @@ def _central_path(paths: Simulation) -> list[str]:
     years = np.unique(np.linspace(paths.years[0], paths.years[-1], 7).astype(int))
     medians = np.column_stack([np.median(_log_m(paths, year), axis=1) for year in years])
     flags = []
-    rises = np.expm1(medians[:, -1] - medians.min(axis=1))
-    if (rises > _UPTURN).any():
+    rises = np.expm1(np.minimum(medians - np.minimum.accumulate(medians, axis=1), 10))
+    if (upward := (rises > _UPTURN).any(axis=1)).any():
+        size = f"by up to {rises.max():.0%}" if rises.max() < 9 else "over tenfold"
         flags.append(
-            f"its central mortality turns upward at the ages {spans(paths.ages[rises > _UPTURN])}, "
-            f"by up to {rises.max():.0%} by {years[-1]}."
+            f"its central mortality turns upward at ages {spans(paths.ages[upward])}, "
+            f"{size} by {years[rises.max(axis=0).argmax()]}."
         )
     falls = (medians[5:] <= medians[:-5]) & (paths.ages[:-5, None] >= _FIRST_ADULT_AGE)
     for column, row in np.argwhere(falls.T)[:1]:

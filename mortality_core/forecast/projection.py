@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,13 +13,15 @@ from mortality_core.errors import MortalityError, one_of, plain_name, warn, whol
 from mortality_core.forecast.dynamics import Dynamics, Rules, Shocks, known_values
 from mortality_core.forecast.processes import RANDOM_WALK, rank_processes
 from mortality_core.forecast.resampling import Bootstrap
-from mortality_core.forecast.results import AgeTerms, Projection, Simulation
-from mortality_core.forecast.shock_years import shock_warnings
+from mortality_core.forecast.results import AgeTerms, Forecast, Projection, Simulation
+from mortality_core.forecast.runaway import runaway_warnings
 from mortality_core.models.results import Fit
+from mortality_core.models.shock_years import shock_warnings
 from mortality_core.models.spec import Arima
 from mortality_core.threads import one_thread
 
 Order: TypeAlias = tuple[int, int, int] | str | Arima
+F = TypeVar("F", bound=Forecast)
 
 
 def project(
@@ -39,9 +41,7 @@ def project(
     the latest years and cohorts alone. `start="observed"` starts from the last year's crude rates.
     """
     rules = _rules(fit, cohort_process, period_process, period_lookback, cohort_lookback)
-    result = Projection(**_paths(fit, None, rules, horizon, start, 1, None))
-    warn(result.warnings)
-    return result
+    return _checked(Projection(**_paths(fit, None, rules, horizon, start, 1, None)))
 
 
 def simulate(
@@ -67,9 +67,16 @@ def simulate(
     paths, seed = whole_number("paths", paths, 2, limits.MAX_PATHS), whole_number("seed", seed, 0, 2**32 - 1)
     period, cohort, trend = np.random.default_rng(seed).spawn(3)
     shocks = Shocks(period, cohort, trend if drift_uncertainty else None)
-    result = Simulation(**_paths(fit, samples, rules, horizon, start, paths, shocks), seed=seed)
-    warn(result.warnings)
-    return result
+    return _checked(Simulation(**_paths(fit, samples, rules, horizon, start, paths, shocks), seed=seed))
+
+
+def _checked(forecast: F) -> F:
+    fit, runaway = forecast.fit, runaway_warnings(forecast)
+    shocks = shock_warnings(
+        fit.cells, fit.likelihood, "the start, the drift and the volatility of the forecast"
+    )
+    warn(warnings := (*forecast.warnings, *runaway, *shocks))
+    return replace(forecast, warnings=warnings, runs_away=bool(runaway))
 
 
 @one_thread
@@ -78,6 +85,7 @@ def cohort_processes(fit: Fit, cohort_lookback: int | None = None) -> pd.DataFra
     if fit.cohort_process is None:
         raise MortalityError(f"{fit.name} has no cohort process. Use a model such as M3 or M7.")
     known = known_values(fit.terms.labels["cohort"], fit.terms.values["cohort_index"], cohort_lookback)
+    warn(() if fit.converged else fit.warnings)
     return rank_processes(f"cohort index of {fit.name}", *known)
 
 
@@ -123,9 +131,10 @@ def _paths(
     period = np.empty((count, horizon, paths))
     cohort = np.empty((len(cohorts), paths)) if has_cohort else None
     for dynamics, first, end in zip(every, edges, edges[1:], strict=False):
-        dynamics.period_paths(period[:, :, first:end], shocks)
+        streams = shocks.spawn() if shocks and samples else shocks
+        dynamics.period_paths(period[:, :, first:end], streams)
         if cohort is not None:
-            dynamics.cohort_paths(cohort[:, first:end], int(cohorts[0]), shocks)
+            dynamics.cohort_paths(cohort[:, first:end], int(cohorts[0]), streams)
     age_terms = _age_terms(every)
     _check_estimated(fit, age_terms, [] if cohort is None else cohorts[np.isnan(cohort[:, 0])].tolist())
     if observed:
@@ -141,7 +150,8 @@ def _paths(
         "cohort": cohort,
         "sample_of": np.repeat(np.arange(len(every)), np.diff(edges)),
         "processes": processes | ({"cohort_index": own.cohort} if own.cohort else {}),
-        "warnings": (*(samples.warnings if samples else fit.warnings), *shock_warnings(fit)),
+        "warnings": samples.warnings if samples else fit.warnings,
+        "runs_away": False,
     }
 
 
@@ -176,11 +186,11 @@ def _jump_off(fit: Fit, dynamics: Dynamics) -> Floats:
     """
     terms, ages = dynamics.terms, fit.data.ages
     column = int(np.flatnonzero(fit.cells.total("year"))[-1])
-    crude, year = fit.data.crude_m.to_numpy()[:, column], int(fit.data.years[column])
-    if not (crude > 0).all():
+    crude, year = fit.observed_m[:, column], int(fit.data.years[column])
+    if not (usable := np.isfinite(crude) & (crude > 0)).all():
         raise MortalityError(
-            f"The forecast cannot start from observed rates: {year} has no deaths at the ages "
-            f"{spans(ages[~(crude > 0)])}. Start from fitted rates."
+            f"The forecast cannot start from observed rates: {year} has no deaths, or no weight, at the ages "
+            f"{spans(ages[~usable])}. Start from fitted rates."
         )
     fitted = terms.stacked()[:-1, :, column].sum(axis=0)
     if "cohort_index" in terms.values:

@@ -41,6 +41,7 @@ class Forecast(Plottable):
     sample_of: Ints
     processes: dict[str, Process]
     warnings: tuple[str, ...]
+    runs_away: bool
 
     @property
     def ages(self) -> Ints:
@@ -81,7 +82,9 @@ class Forecast(Plottable):
     def _summary(self, kind: str) -> str:
         lines = [f"{kind} of {self.fit.label}: ages {spans(self.ages)}, years {spans(self.years)}"]
         lines += [f"{name}: {process.order}" for name, process in self.processes.items()]
-        return "\n".join((*lines, "Valuations close it to age 120 by Kannisto's law.", *self.warnings))
+        return "\n".join(
+            (*lines, "Valuations close it by Kannisto's law if it reaches age 75.", *self.warnings)
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -8,8 +8,9 @@ from mortality_core.errors import MortalityError, one_of, plain_name, quietly, w
 from mortality_core.improvement.from_rates import apci, from_fit
 from mortality_core.improvement.results import Decomposition
 from mortality_core.improvement.roughness import roughness_fit
-from mortality_core.improvement.smoothing import Smoothed, improvement_of, smooth
+from mortality_core.improvement.smoothing import Smoothed, smooth
 from mortality_core.improvement.structures import CMI_09, STRUCTURES, StructureFit
+from mortality_core.improvement.trend import Trend
 from mortality_core.models.results import Fit
 from mortality_core.threads import one_thread
 
@@ -66,11 +67,7 @@ def decompose(
     elif method == "APCI":
         result = apci(data, smoothing, penalty_orders, year_weights or {}, exclude_years)
     else:
-        crude, first, last = data.crude_m, int(data.years[0]), int(data.years[-1])
-        crude[[whole_number("Each year to exclude", year, first, last) for year in exclude_years]] = float(
-            "nan"
-        )
-        result = roughness_fit(improvement_of(crude), smoothing)
+        result = roughness_fit(data, smoothing, exclude_years)
     warn(result.warnings)
     return result
 
@@ -90,4 +87,5 @@ def _two_stage(smoothed: Smoothed, how: StructureFit, age_break: int | str | Non
         warnings=smoothed.warnings + result.warnings,
         settings={"smoothing": smoothed.smoothing, **result.settings},
         smoothed=smoothed,
+        trend=Trend(result.total, "q", smoothed.rates[:, :-1]),
     )

@@ -11,8 +11,9 @@ from mortality_core.arrays import Floats
 from mortality_core.data.mortality_data import MortalityData
 from mortality_core.errors import real_number, whole_number
 from mortality_core.improvement.results import Decomposition
-from mortality_core.improvement.smoothing import check_size, numbers
+from mortality_core.improvement.smoothing import check_size, data_warnings, numbers
 from mortality_core.improvement.splines import differences
+from mortality_core.improvement.trend import Trend
 from mortality_core.models.age_functions import constant
 from mortality_core.models.cells import Observer
 from mortality_core.models.constraints import ZeroSum, identify
@@ -76,13 +77,22 @@ def apci(
         values = identify(
             structure, solution.values, [ZeroSum("period_index_1", degree=1)], solution.converged
         )
-    terms = _falls(terms_of(structure, values).stacked())
+    levels = terms_of(structure, values).stacked()
+    terms = _falls(levels)
     sizes = np.sqrt(np.maximum(likelihood.cell_deviances(solution.predictor), 0))
     errors = cells.spread(np.copysign(sizes, likelihood.slopes(solution.predictor)[0]))[:, 1:]
-    warnings = ("APCI did not converge, so do not rely on it. Use other smoothing.",) * (
+    failure = ("APCI did not converge, so do not rely on it. Use other smoothing.",) * (
         not solution.converged
     )
-    settings = {"smoothing": powers}
     return Decomposition(
-        "APCI", data.ages, data.years[1:], terms.sum(0), terms, errors, solution.converged, warnings, settings
+        "APCI",
+        data.ages,
+        data.years[1:],
+        terms.sum(axis=0),
+        terms,
+        errors,
+        solution.converged,
+        failure + data_warnings(cells, likelihood),
+        {"smoothing": powers},
+        trend=Trend(terms.sum(axis=0), "m", LOG.m(levels.sum(axis=0))[:, :-1]),
     )

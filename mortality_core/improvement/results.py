@@ -10,6 +10,7 @@ from scipy.special import log_ndtr, ndtri
 from mortality_core.arrays import Floats, Ints, spans, surface
 from mortality_core.charts import HeatMap, Line, LineChart, lines_of
 from mortality_core.improvement.smoothing import Smoothed
+from mortality_core.improvement.trend import Trend
 from mortality_core.models.results import NOT_CONVERGED
 from mortality_core.plotting import Plottable
 
@@ -22,6 +23,7 @@ class Decomposition(Plottable):
 
     `terms` stacks the age term, each period term and the cohort term. `errors` are the residuals that the
     diagnostics judge, NaN outside the fit. `settings` holds what was chosen or given, such as the smoothing.
+    A fitted model's improvement is not smooth in time, so it has no `trend`.
     """
 
     name: str
@@ -34,6 +36,7 @@ class Decomposition(Plottable):
     warnings: tuple[str, ...]
     settings: Mapping[str, float | tuple[float, ...]] = field(default_factory=dict)
     smoothed: Smoothed | None = None
+    trend: Trend | None = None
 
     @property
     def label(self) -> str:

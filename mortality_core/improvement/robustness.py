@@ -13,7 +13,7 @@ from mortality_core.charts import LineChart
 from mortality_core.data.mortality_data import MortalityData
 from mortality_core.errors import MortalityError, choose, quietly, real_number, warn
 from mortality_core.improvement.results import Decomposition
-from mortality_core.improvement.smoothing import Smoothed, smooth
+from mortality_core.improvement.smoothing import LEAST_SIZE, Smoothed, smooth
 from mortality_core.improvement.structures import CMI_09, STRUCTURES, StructureFit, constraint_sets
 from mortality_core.models.spec import Model
 from mortality_core.plotting import Plottable
@@ -115,6 +115,12 @@ def robustness(
         smoothed = data if isinstance(data, Smoothed) else smooth(data)
     (low, high), (first, last) = smoothed.data.ages[[0, -1]].tolist(), smoothed.data.years[[0, -1]].tolist()
     shift, trim = max(round((last - first) * 5 / 46), 1), max(round((high - low) * 10 / 75), 1)
+    spare_years, spare_ages = (last - first + 1 - LEAST_SIZE) // 2, (high - low + 1 - LEAST_SIZE) // 4
+    if (not windows and spare_years < 1) or (not age_ranges and spare_ages < 1):
+        raise MortalityError(
+            f"Robustness needs at least {LEAST_SIZE + 4} ages and {LEAST_SIZE + 2} years. Widen the range."
+        )
+    shift, trim = min(shift, spare_years), min(trim, spare_ages)
     step = max(round(min(last - first, high - low) * 5 / 46), 1)
     windows = windows or [(first + n * shift, last - (2 - n) * shift) for n in range(3)]
     age_ranges = age_ranges or [(low + n * trim, high - n * trim) for n in range(3)]

@@ -5,25 +5,29 @@ from dataclasses import replace
 from itertools import product
 
 import numpy as np
-import pandas as pd
 
 from mortality_core.arrays import Floats
+from mortality_core.data.mortality_data import MortalityData
 from mortality_core.improvement.results import Decomposition
-from mortality_core.improvement.smoothing import check_size, numbers
+from mortality_core.improvement.smoothing import check_size, data_warnings, improvement_of, numbers
 from mortality_core.improvement.splines import differences
 from mortality_core.improvement.structures import constraint_sets
+from mortality_core.improvement.trend import Trend
 from mortality_core.improvement.tuning import best_lambdas
 from mortality_core.models.catalogue import M3
-from mortality_core.models.cells import Cells
+from mortality_core.models.cells import Cells, Observer
 from mortality_core.models.constraints import identify
 from mortality_core.models.estimation import terms_of
+from mortality_core.models.families import POISSON
 from mortality_core.models.fitting import explained
 from mortality_core.models.information import Information
 from mortality_core.models.likelihood import LeastSquares
+from mortality_core.models.links import LOG
 from mortality_core.models.predictor import Predictor
 from mortality_core.models.solver import Structure, solve
 
 _LOG_RANGE = (-2.0, 8.0)
+_LEAST_BIAS = 0.0025
 _REDUNDANT = 3  # two levels and a linear trend, none of which has second differences
 
 
@@ -49,7 +53,22 @@ def left_out_errors(predictor: Predictor, response: Floats) -> Floats:
     return np.asarray((response - fitted) / (1 - leverage))
 
 
-def roughness_fit(raw: pd.DataFrame, smoothing: Iterable[float] | None) -> Decomposition:
+def _bias_warnings(raw: Floats) -> tuple[str, ...]:
+    """Noise in q(t−1) pulls the mean of 1 − q(t)/q(t−1) down. It does not pull the mean of the logarithm."""
+    ratios = 1 - raw[raw < 1]
+    if (bias := ratios.mean() - np.exp(np.log(ratios).mean())) < _LEAST_BIAS:
+        return ()
+    return (
+        f"With so few deaths, the roughness penalty understates improvement by about {bias:.1%} a year. "
+        "Use another structure.",
+    )
+
+
+def roughness_fit(
+    data: MortalityData, smoothing: Iterable[float] | None, exclude_years: Iterable[int]
+) -> Decomposition:
+    observed, likelihood = Observer.checked(data, POISSON, LOG, 0, None, exclude_years).observe(data)
+    raw = improvement_of(data.crude_m.where(observed.used))
     ages, years, values = raw.index.to_numpy(), raw.columns.to_numpy(), raw.to_numpy()
     check_size(ages, range(len(years) + 1))
     cells = Cells(ages, years, ~np.isnan(values))
@@ -67,8 +86,23 @@ def roughness_fit(raw: pd.DataFrame, smoothing: Iterable[float] | None) -> Decom
         solution = solve(structure, squares)
         terms = terms_of(structure, identify(structure, solution.values, constraint_sets(M3)["baseline"]))
     errors = cells.spread(squares.response - solution.predictor)
-    warnings = ("The roughness penalty did not converge. Give smaller λ.",) * (not solution.converged)
-    settings = {"smoothing": lambdas}
+    warnings: tuple[str, ...] = ("The roughness penalty did not converge. Give smaller λ.",) * (
+        not solution.converged
+    )
+    warnings += data_warnings(observed, likelihood) + _bias_warnings(squares.response)
+    pooled = observed.total("age", likelihood.deaths) / np.maximum(
+        observed.total("age", likelihood.exposures), 1e-300
+    )
+    trend = Trend(terms.stacked().sum(axis=0), "q", np.clip(pooled, 1e-9, 1)[:, None])
     return Decomposition(
-        "roughness", ages, years, values, terms.stacked(), errors, solution.converged, warnings, settings
+        "roughness",
+        ages,
+        years,
+        values,
+        terms.stacked(),
+        errors,
+        solution.converged,
+        warnings,
+        {"smoothing": lambdas},
+        trend=trend,
     )

@@ -17,6 +17,7 @@ from mortality_core.models.cells import Cells, Observer
 from mortality_core.models.families import POISSON
 from mortality_core.models.likelihood import Likelihood
 from mortality_core.models.links import LOG
+from mortality_core.models.shock_years import shock_warnings
 from mortality_core.plotting import Plottable
 from mortality_core.threads import one_thread
 
@@ -98,6 +99,16 @@ def improvement_of(m: pd.DataFrame) -> pd.DataFrame:
     return (1 - q / q.where(q > 0).shift(axis=1)).iloc[:, 1:]
 
 
+def data_warnings(cells: Cells, likelihood: Likelihood) -> tuple[str, ...]:
+    """On what would distort the latest improvement, however it is smoothed."""
+    bears_on = "the latest improvement, and on any scale that starts from it"
+    years = cells.labels["year"]
+    warnings = shock_warnings(cells, likelihood, bears_on)
+    if len(beyond := years[years > years[cells.used.any(axis=0)][-1]]):
+        warnings += (f"Rates in {spans(beyond)} are extrapolated, with no data. That bears on {bears_on}.",)
+    return warnings
+
+
 def check_size(ages: Sized, years: Sized) -> None:
     if min(len(ages), len(years)) < LEAST_SIZE:
         raise MortalityError(
@@ -133,7 +144,7 @@ def smooth(
             "The rates cannot be smoothed: there are too few deaths. Use other ages."
         ) from None
     warnings = ("The smoothing did not converge, so do not rely on it. Give larger λ.",) * (not converged)
-    warn(warnings)
+    warn(warnings := warnings + data_warnings(cells, likelihood))
     rates = LOG.m(smoother.surface()[smoother.places(Cells(data.ages, data.years, np.ones_like(cells.used)))])
     return Smoothed(
         data,

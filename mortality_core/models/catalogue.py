@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from mortality_core.errors import choose, plain_name
+from mortality_core.errors import MortalityError, choose, plain_name
 from mortality_core.models.age_functions import (
     constant,
     decay,
@@ -198,6 +198,11 @@ def find_model(model: "str | Model") -> Model:
         return model
     if terms := re.fullmatch(r"lc([3-9])", plain_name(model)):
         return lee_carter(int(terms[1]))
+    if plain_name(model).startswith("plc"):
+        raise MortalityError(
+            "PLC comes from the break search. Set breaks in a study, give MORT_FIT the model PLC and the "
+            "option breaks, or call find_breaks."
+        )
     return choose("model", model, _NAMES, listed=MODELS)
 
 

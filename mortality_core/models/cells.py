@@ -19,10 +19,13 @@ Axis: TypeAlias = Literal["age", "year", "cohort"]
 
 
 class Cells:
-    """`labels` covers each axis in full. `positions` has an entry for each used cell, age by age."""
+    """`labels` covers each axis in full. `positions` has an entry for each used cell, age by age.
 
-    def __init__(self, ages: Ints, years: Ints, used: Flags) -> None:
-        self.used = used
+    `observed` marks the cells with data and weight, whether or not `where` has since left them out.
+    """
+
+    def __init__(self, ages: Ints, years: Ints, used: Flags, observed: Flags | None = None) -> None:
+        self.used, self.observed = used, used if observed is None else observed
         self.labels: dict[Axis, Ints] = {
             "age": ages,
             "year": years,
@@ -57,7 +60,7 @@ class Cells:
     def where(self, keep: Flags) -> "Cells":
         used = self.used.copy()
         used[self.used] = keep
-        return Cells(self.labels["age"], self.labels["year"], used)
+        return Cells(self.labels["age"], self.labels["year"], used, self.observed)
 
     def describe(self, cell: int) -> str:
         age, year = (self.labels[axis][self.positions[axis][cell]] for axis in ("age", "year"))

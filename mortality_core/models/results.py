@@ -76,6 +76,16 @@ class Fit(Plottable):
     def n_obs(self) -> int:
         return len(self.cells)
 
+    @property
+    def observed_m(self) -> Floats:
+        """The rate that would fit each cell exactly under this family. NaN where a cell has no weight."""
+        kind = self.likelihood.family.exposure_type
+        with np.errstate(all="ignore"):
+            share = np.where(
+                self.cells.observed, self.data.death_values / self.data.exposure_as(kind), np.nan
+            )
+            return -np.log1p(-share) if kind == "initial" else share
+
     @cached_property
     def deviance(self) -> float:
         return self.likelihood.deviance(self.predictor[self.cells.used])

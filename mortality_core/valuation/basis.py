@@ -51,7 +51,7 @@ class Basis(Plottable):
         if ages.max() > self.ages[-1]:
             raise MortalityError(
                 f"The value needs rates above age {self.ages[-1]}, where the basis ends without a closure. "
-                "Give a shorter term, or a basis that reaches at least age 75 and has a closure."
+                "Give a term that ends by then, or use a closure, which needs rates up to age 75 at least."
             )
         if self.years is not None and years.min() < self.years[0]:
             raise MortalityError(

@@ -9,19 +9,18 @@ from mortality_core.arrays import Floats, Ints
 from mortality_core.valuation.basis import Basis
 
 CLOSURES = ("kannisto", "gompertz", "none")
-LAST_AGE = 120
-_AGES_FITTED, _LOWEST_TOP_AGE = 10, 75
-_LINES_REMEMBERED = 1024  # each for a year and a block of paths: about 30 MB in all
+LAST_AGE, LOWEST_TOP_AGE = 120, 75
+_AGES_FITTED = 10
+_LINES_REMEMBERED = 1024  # each for a year and a block of paths: about 50 MB in all
 
 
 def close(basis: Basis, law: str) -> Basis:
-    """A straight line in logit m (Kannisto) or log m (Gompertz), fitted to the top ten ages, and never
-    falling.
+    """A straight line in logit m (Kannisto) or log m (Gompertz), through the top ten ages. q never falls.
 
     A basis that ends below age 75 is left open, and one that reaches 120 just ends with q = 1.
     """
     top = basis.ages[-1]
-    if basis.closed or law == "none" or top < _LOWEST_TOP_AGE or len(basis.ages) < 2:
+    if basis.closed or law == "none" or top < LOWEST_TOP_AGE or len(basis.ages) < 2:
         return basis
     if top >= LAST_AGE:
         return replace(basis, closed=True)
@@ -30,19 +29,21 @@ def close(basis: Basis, law: str) -> Basis:
     regression = np.array([np.full(len(fitted), 1 / len(fitted)), centred / (centred @ centred)])
 
     @lru_cache(maxsize=_LINES_REMEMBERED)
-    def line(year: int, first_path: int | None, end_path: int | None) -> tuple[Floats, Floats]:
+    def line(year: int, first_path: int | None, end_path: int | None) -> tuple[Floats, Floats, Floats]:
         q = basis.rates(fitted, np.full(len(fitted), year), slice(first_path, end_path))
         m = -np.log1p(-np.clip(q, 1e-12, 0.63 if law == "kannisto" else 1 - 1e-12))  # Kannisto needs m < 1
         level, slope = regression @ np.log(m / (1 - m) if law == "kannisto" else m)
-        return level, np.maximum(slope, 0)
+        return level, np.maximum(slope, 0), q[-1].copy()
 
     def extended(ages: Ints, years: Ints, paths: slice) -> Floats:
-        levels, slopes = zip(*(line(year, paths.start, paths.stop) for year in years.tolist()), strict=True)
+        lines = (line(year, paths.start, paths.stop) for year in years.tolist())
+        levels, slopes, floors = zip(*lines, strict=True)
         logs = np.array(slopes)
         logs *= (ages - fitted.mean())[:, None]
         logs += levels
         odds = np.exp(np.minimum(logs, 50, out=logs), out=logs)
-        return np.asarray(-np.expm1(-odds / (1 + odds) if law == "kannisto" else -odds))
+        q = -np.expm1(-odds / (1 + odds) if law == "kannisto" else -odds)
+        return np.asarray(np.maximum(q, floors, out=q))
 
     def rates(ages: Ints, years: Ints, paths: slice) -> Floats:
         above = ages > top

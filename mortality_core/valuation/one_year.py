@@ -36,21 +36,29 @@ def one_year_paths(
     with quietly():
         coming = simulate(fit, 1, paths, seed, **options)
     data, family, year = fit.data, fit.likelihood.family, int(coming.years[0])
-    exposures = pd.DataFrame(data.exposure_as(family.exposure_type)).ffill(axis=1).fillna(0).to_numpy()
+    exposures = pd.DataFrame(data.exposure_as(family.exposure_type))
+    latest = exposures.where(exposures > 0).ffill(axis=1).fillna(0).to_numpy()[:, -1]
+    if process := coming.processes.get("cohort_index"):  # a search for the best order is not repeated
+        options["cohort_process"] = process.order
     rates = fit.likelihood.link.m(coming.predictor(data.ages, np.full(len(data.ages), year)))
     generator, tables = np.random.default_rng([int(seed), year]), []
     for m in rates.T:
-        lives = np.maximum(exposures[:, -1], 1e-300)
+        lives = np.maximum(latest, 1e-300)
         deaths = draw_deaths(family, family.moments(lives, m)[0], lives, generator, fit.variance_scale)
-        refit = fit.estimator.refit(_appended(data, year, deaths, exposures[:, -1], family.exposure_type))
+        refit = fit.estimator.refit(_appended(data, year, deaths, latest, family.exposure_type))
         if refit.converged:
             with quietly():
                 tables.append(np.column_stack([-np.expm1(-m), project(refit, horizon - 1, **options).q]))
     lost = f"{paths - len(tables)} of {paths} one-year refits of {fit.name} did not converge"
     if len(tables) < max(paths / 2, 2):
         raise MortalityError(f"{lost}. Use a simpler model.")
+    gap = year - data.years[fit.cells.used.any(axis=0)][-1]
+    catching_up = (
+        f"The next year is the first with data for {gap} years, so it holds the risk of all of them."
+    )
     warnings = (
         *coming.warnings,
+        *[catching_up] * int(gap > 1),
         *[f"{lost} and are left out, so the risk is understated."] * (len(tables) < paths),
     )
     warn(warnings)

@@ -11,6 +11,7 @@ from mortality_core.arrays import Floats, Ints, surface
 from mortality_core.errors import MortalityError, real_number
 from mortality_core.forecast.results import Projection
 from mortality_core.improvement.results import Decomposition
+from mortality_core.improvement.trend import Trend
 from mortality_core.valuation.closure import LAST_AGE
 from mortality_core.valuation.payments import yearly_rate
 from mortality_core.valuation.tables import Scale, table, tidy_scale
@@ -55,15 +56,17 @@ def cmi_scale(
     A single `long_term_rate` tapers from age 85 to nothing at 110. `slope` is the yearly change with which
     the age-period part sets out. This is not a CMI model, and is not claimed to match one.
     """
-    if not isinstance(parts, Decomposition):
-        raise MortalityError("A CMI-style scale starts from a decomposition, such as `decompose` returns.")
-    total, cohort = (_tapered(_complete(rates), 110) for rates in (parts.improvement, parts.cohort))
+    trend = _trend_of(parts)
+    total, others = (
+        _tapered(surface(trend.fall_in_log_m(less), parts.ages, parts.years), 110)
+        for less in (0, np.nan_to_num(parts.terms[-1]))
+    )
     ages, long_term = total.index.to_numpy(), _long_term(long_term_rate, 110)
     periods = [
         _at(_checked("period", years, 0, 100), ages)[:, None] for years in (age_period_years, cohort_years)
     ]
     times = np.arange(1, int(np.max(periods)) + 2)
-    initial, initial_cohort = ((rates.to_numpy()[:, -1:]) for rates in (total - cohort, cohort))
+    initial, initial_cohort = ((rates.to_numpy()[:, -1:]) for rates in (others, total - others))
     slopes = real_number("slope", slope, -0.01, 0.01) * _at({85: 1, 110: 0}, ages)[:, None]
     future = _converge(initial, _at(long_term, ages)[:, None], times, periods[0], slopes)
     then = np.arange(len(ages))[:, None] - times  # the row of each cohort in the last year
@@ -86,10 +89,10 @@ def mp_scale(
     It goes on from the last year of `initial`, which may be a table of past improvement by age and year.
     A single `long_term_rate` tapers from age 85 to nothing at 115.
     """
-    parts = initial if isinstance(initial, Decomposition) else None
-    rates, years = tidy_scale(
-        _complete(initial.improvement) if isinstance(initial, Decomposition) else initial
-    )
+    parts = None
+    if isinstance(initial, Decomposition):
+        parts, initial = initial, surface(_trend_of(initial).fall_in_q(), initial.ages, initial.years)
+    rates, years = tidy_scale(initial)
     if years is None:
         raise MortalityError(
             "An MP-style scale starts from improvement by age and year. Give the years on top."
@@ -141,15 +144,13 @@ def _at(points: Mapping[float, float], ages: Floats | Ints) -> Floats:
     return np.interp(ages, sorted(points), [points[age] for age in sorted(points)])
 
 
-def _complete(rates: pd.DataFrame) -> pd.DataFrame:
-    """The last run of years with a rate at every age."""
-    first = np.flatnonzero(rates.isna().any()).max(initial=-1) + 1
-    if first == rates.shape[1]:
+def _trend_of(parts: Decomposition) -> Trend:
+    if not isinstance(parts, Decomposition) or parts.trend is None:
         raise MortalityError(
-            f"The decomposition lacks improvement at some ages in {rates.columns[-1]}, its last year. "
-            "Use a smoothed structure, or APCI."
+            "This scale starts from smoothed improvement, as `decompose` gives for deaths and exposures. "
+            "A fitted model's last year is mostly noise: take the scale of its projection."
         )
-    return rates.iloc[:, first:]
+    return parts.trend
 
 
 def _tapered(rates: pd.DataFrame, last_age: int) -> pd.DataFrame:

@@ -96,6 +96,12 @@ def _plain(source: Source) -> Basis:
         )
     q, years = _tidy("The table", source, 0, 1)
     ages = _range(q.index.to_numpy())
+    first = q.iloc[:, 0]
+    if ages[-1] >= 85 and first.loc[85:].max() < 0.02 and first.iloc[-1] < first.max() / 2:
+        raise MortalityError(
+            "The table is under 2% from age 85 and falls with age, so it looks like an improvement scale. "
+            "Give a table of q, and this as its scale."
+        )
     closed = bool((q.iloc[-1] == 1).all())
     return Basis("Table", ages, years, look_up(q.to_numpy()[:, :, None], ages, years), closed=closed)
 

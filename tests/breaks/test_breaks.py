@@ -116,8 +116,16 @@ def test_a_projection_carries_each_cohorts_remainder():
     fit = mc.find_breaks(pensioners(), [1935]).fit
     last, first = (np.log(q / (1 - q)).to_numpy() for q in (fit.q[2012], mc.project(fit).q[2013]))
     remainder = last - np.polyval(np.polyfit(AGES[4:], last[4:], 1), AGES)
+    remainder[:4] = 0  # the cohorts that were too young to be fitted
     assert np.diff(first[1:] - remainder[:-1], 2) == pytest.approx(0, abs=1e-9)
     assert mc.annuity(mc.simulate(mc.bootstrap(fit, 5), paths=500), 65, 2013, 0.04).std > 0
+
+
+def test_a_segment_that_rests_on_one_cell_is_not_extended_to_younger_cohorts():
+    data = national("ew_males_1961_2011.csv").select(ages=(60, 89))
+    fits = mc.find_breaks(data, [1946]).fit, mc.fit(data, "M5")
+    hinged, straight = (mc.annuity(mc.project(fit), 61, 2012, 0.04) for fit in fits)
+    assert hinged == pytest.approx(straight, rel=0.005)
 
 
 @pytest.mark.parametrize(

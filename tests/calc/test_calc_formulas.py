@@ -75,6 +75,14 @@ def test_a_changed_assumption_gives_the_liability_that_python_gives(calc, tmp_pa
     assert total == pytest.approx(mc.value_scheme(members, bases, 2013, 0.03).total, rel=1e-9)
 
 
+def test_a_member_added_below_the_list_is_valued(calc, tmp_path):
+    recalculated(calc, "valuation.xlsx", tmp_path)
+    for column, text in zip("ABCDEFG", ("New", "18000", "F", "1000", "65", "0", "0"), strict=True):
+        calc.enter("Members", f"{column}44", text)
+    book = opened(TEMPLATES / "valuation.xlsx", data_only=True)
+    assert dict(cells_named(calc, book, "Valuation_summary"))["members"] == 41
+
+
 def test_handles_from_another_computer_are_worked_out_again(calc, tmp_path):
     book = opened(TEMPLATES / "valuation.xlsx", data_only=True)
     with (

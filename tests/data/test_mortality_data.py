@@ -35,10 +35,10 @@ def test_the_data_cannot_be_edited():
         data.death_values[0, 0] = 99
 
 
-def test_crude_rates_use_central_exposure():
+def test_crude_m_uses_central_exposure_and_crude_q_initial():
     data = mc.MortalityData(DEATHS, table([[1005, 0], [1000, 1000]]), exposure_type="initial")
     assert data.crude_m.at[60, 2000] == 0.01
-    assert data.crude_q.at[60, 2000] == pytest.approx(1 - np.exp(-0.01))
+    assert data.crude_q.at[60, 2000] == pytest.approx(10 / 1005)
     assert np.isnan(data.crude_m.at[60, 2001])
     assert mc.MortalityData(DEATHS, EXPOSURES).exposure_as("initial")[0, 0] == 1005
 

@@ -159,7 +159,7 @@ def test_plausibility_flags_rates_that_rise_with_time_or_fall_with_age():
     ages, years = np.arange(60, 90), np.arange(1980, 2010)
     m = np.exp(-3.5 + (0.1 - 0.002 * (years - 1980)) * (ages[:, None] - 75))
     flags = " ".join(mc.plausibility(mc.simulate(mc.fit(from_rates(m, ages, years, seed=1), "M5"), 50, 500)))
-    assert "turns upward at the ages 60-" in flags
+    assert "turns upward at ages 60-" in flags
     assert "stops rising with age" in flags
 
 

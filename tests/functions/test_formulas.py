@@ -143,3 +143,14 @@ def test_no_odd_argument_reaches_the_mathematics():
             for cells in odd:
                 call(name, [*given[:place], cells, *given[place + 1 :]], "A1")
                 assert "fault in the add-in" not in str(SESSION.log.get("A1")), (name, place, cells)
+
+
+def test_central_rates_are_not_valued_as_q(data):
+    rates = run("RATES", run("PROJECT", run("FIT", data, "M5")), "m")
+    assert "holds central rates" in reason("ANNUITY", rates, 65, 2013, 0.04)
+
+
+def test_a_scales_warnings_reach_the_basis(data):
+    scale = run("SCALE", data, "CMI", "exclude_years=2012")
+    assert "extrapolated" in str(run("ERRORS"))
+    assert "see MORT_WARNINGS" in run("TABLE", TABLE.loc[60:120], "base_year=2012", scale)

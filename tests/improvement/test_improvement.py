@@ -101,6 +101,7 @@ def patchy():
         ("M7", {"constraints": "alternative"}),
     ],
 )
+@pytest.mark.filterwarnings("ignore:With so few deaths")
 def test_components_add_up_despite_zero_deaths_and_missing_cells(structure, options):
     parts = mc.decompose(patchy(), structure, **options)
     pd.testing.assert_frame_equal(parts.age + parts.period + parts.cohort + parts.residual, parts.improvement)

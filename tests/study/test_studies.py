@@ -127,3 +127,40 @@ def test_excluded_years_bear_on_no_result():
 def test_a_study_runs_under_each_family(family):
     values = quick_results(f"family={family}", "breaks=2").chosen.outlook.annuities["central"]
     assert values.to_numpy() == pytest.approx(quick_results().chosen.outlook.annuities["central"], rel=0.002)
+
+
+@pytest.mark.parametrize(
+    ("assignments", "ages"),
+    [
+        (["age_rating=-1"], [65, 70]),
+        (["closure=none", "term=25"], [60, 65]),
+        (["ages=40-70", "term=5"], [60, 65]),
+        (["annuity_ages=60,95"], [60, 95]),
+    ],
+)
+def test_annuities_are_valued_at_the_ages_that_the_basis_allows(assignments, ages):
+    outlook = quick_results("models=M5", *assignments).chosen.outlook
+    assert outlook.annuities.index.tolist() == ages
+    assert (outlook.expectancies is not None) == outlook.basis.closed
+
+
+def test_a_forecast_that_runs_away_is_not_chosen_unasked():
+    assignments = flags("models=M5,M8", "pivot_age=estimate")[1::2]
+    results = run_study(Study(national("england-wales")).with_assignments(assignments))
+    assert [results.models[0].key, results.chosen.key] == ["M8", "M5"]
+
+
+def test_recent_improvement_is_that_of_the_smoothed_rates_in_years_with_data():
+    sentences = {
+        findings(quick_results(f"structure={one}", "robustness_structures=none", "exclude_years=2012"))[
+            -1
+        ].text
+        for one in ("M3", "roughness")
+    }
+    assert len(sentences) == 1
+    assert "in 2007-2011" in sentences.pop()
+
+
+def test_robustness_is_tested_on_a_small_range():
+    results = quick_results("ages=85-98", "structure=M3", "robustness_structures=M3")
+    assert results.robustness.variations["age_range"] == "85-98, 86-97, 87-96"

@@ -96,6 +96,8 @@ def mort_fit(
 ) -> Handle:
     """A handle for a fitted model."""
     if isinstance(model, str) and plain_name(model) == "plc":
+        if options.link == "log":
+            raise MortalityError("PLC has the logit link alone. Leave out link.")
         fit, warnings = _search(data, options).fit, _search(data, options).warnings
     else:
         fit = steps.fit(within(data, options), model, options)

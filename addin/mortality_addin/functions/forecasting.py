@@ -10,14 +10,17 @@ from mortality_addin.functions.arguments import USUAL, Fitted, Options, handle_o
 from mortality_addin.functions.handles import Handle
 from mortality_addin.functions.registry import Argument, formula
 from mortality_addin.study import kinds, steps
+from mortality_core import MortalityError
 from mortality_core.arrays import spans
 from mortality_core.data.numbers import is_number
+from mortality_core.data.rate_tables import CENTRAL_RATES
 from mortality_core.errors import choose
 from mortality_core.forecast.results import Forecast, Projection, Simulation
 from mortality_core.models.results import Fit
 from mortality_core.valuation.basis import Basis
 
 _SIMULATION = (*steps.PROCESSES, *steps.PATHS)
+_BUT_LOOKBACKS = tuple(name for name in _SIMULATION if not name.endswith("lookback"))
 
 
 def _horizon(fit: Fit, given: Options) -> int:
@@ -45,6 +48,8 @@ def mort_simulate(
 
     With one_year_paths, each is the central projection after a year's refit.
     """
+    if options.one_year_paths and (options.bootstrap or options.drift_uncertainty):
+        raise MortalityError("One-year paths are refitted, so leave out bootstrap and drift_uncertainty.")
     if options.one_year_paths:
         basis = steps.one_year_paths(fit, _horizon(fit, options), options)
         return Handle(f"{fit.label} {basis.paths} one-year paths", basis, basis.warnings)
@@ -66,10 +71,9 @@ def mort_rates(
     kind: Annotated[str, word("q", "m")] = "q",
 ) -> Any:
     """The rates behind a handle, by age and year: crude for data, and the mean for simulated paths."""
-    if isinstance(origin, mc.MortalityData):
-        return origin.crude_q if kind == "q" else origin.crude_m
-    if isinstance(origin, Fit | Projection):
-        return getattr(origin, kind)
+    if isinstance(origin, mc.MortalityData | Fit | Projection):
+        rates = getattr(origin, f"crude_{kind}" if isinstance(origin, mc.MortalityData) else kind)
+        return rates.rename_axis(CENTRAL_RATES) if kind == "m" else rates
     return choose("kind of rate for a table or paths", kind, {"q": mc.table(origin, closure="none")}).q
 
 
@@ -98,7 +102,7 @@ def mort_scenarios(
     age: Annotated[float, arguments.a_number("The age of the annuitant.")],
     interest: arguments.Interest,
     options: Annotated[
-        Options, options("scenario_years", "scenario_cohorts", *steps.PAYMENTS, *_SIMULATION)
+        Options, options("scenario_years", "scenario_cohorts", *steps.PAYMENTS, *_BUT_LOOKBACKS)
     ] = USUAL,
 ) -> pd.DataFrame:
     """An annuity's value when the index processes, and then the fit too, use only recent years."""

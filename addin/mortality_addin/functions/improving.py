@@ -23,7 +23,8 @@ from mortality_addin.sheets.forecast_sheets import scale_frame
 from mortality_addin.study import steps
 from mortality_core import MortalityError
 from mortality_core.data.grid import Grid
-from mortality_core.data.rate_tables import rates_from_grid
+from mortality_core.data.rate_tables import CENTRAL_RATES, rates_from_grid
+from mortality_core.errors import warn
 from mortality_core.forecast.results import Projection
 from mortality_core.improvement.decomposition import METHODS
 from mortality_core.improvement.results import SURFACES, Decomposition
@@ -57,6 +58,7 @@ def _tests(data: mc.MortalityData, given: Options) -> Robustness:
 def _checked_parts(origin: mc.MortalityData | Fit, given: Options) -> Decomposition:
     parts = _parts(origin, given)
     check_converged(parts, parts.name, accepted=given.accept_unconverged or isinstance(origin, Fit))
+    warn(parts.warnings)  # again, since the result may have been remembered
     return parts
 
 
@@ -69,6 +71,9 @@ def mort_smooth(
     """Improvement or death rates, smoothed by P-splines in age and year of birth."""
     smoothed = _smoothed(data, options)
     check_converged(smoothed, "The smoothing", accepted=options.accept_unconverged)
+    warn(smoothed.warnings)
+    if part == "m":
+        return smoothed.m.rename_axis(CENTRAL_RATES)
     if part != "statistics":
         return getattr(smoothed, part)
     values = dict(zip(("lambda_age", "lambda_cohort"), smoothed.smoothing, strict=True))
@@ -111,7 +116,7 @@ def mort_robustness(
 
 def _origin(grid: Grid) -> Any:
     if arguments.is_one_cell(grid):
-        return handle_of(mc.MortalityData | Fit | Projection, "MORT_DATA, MORT_FIT or MORT_PROJECT")(grid)
+        return handle_of(mc.MortalityData | Projection, "MORT_DATA or MORT_PROJECT")(grid)
     return rates_from_grid(grid, low=-1)
 
 
@@ -121,7 +126,7 @@ def mort_scale(
         Any,
         Argument(
             _origin,
-            "A handle from MORT_PROJECT, MORT_DATA or MORT_FIT; for MP, also a range of past improvement.",
+            "A handle from MORT_PROJECT or MORT_DATA; for MP, also a range of past improvement.",
         ),
     ],
     style: Annotated[str | None, word("projection", "CMI", "MP")] = None,
@@ -130,9 +135,7 @@ def mort_scale(
     """An improvement scale for MORT_TABLE: a projection's own, or one that converges to a long-term rate."""
     style = style or ("projection" if isinstance(origin, Projection) else "CMI")
     if (style == "projection") != isinstance(origin, Projection):
-        raise MortalityError(
-            "A projection has its own scale. The CMI and MP styles start from data or a fit."
-        )
+        raise MortalityError("A projection has its own scale. The CMI and MP styles start from data.")
     unused = {"projection": steps.CONVERGENCE, "CMI": steps.CONVERGENCE[-1:], "MP": steps.CONVERGENCE[:-1]}[
         style
     ]
@@ -140,5 +143,5 @@ def mort_scale(
         raise MortalityError(f"{name} does not bear on the {style} style. MP takes mp_long_term_rate alone.")
     if style == "projection":
         return scale_frame(mc.projection_scale(origin))
-    initial = _checked_parts(origin, options) if isinstance(origin, mc.MortalityData | Fit) else origin
+    initial = _checked_parts(origin, options) if isinstance(origin, mc.MortalityData) else origin
     return scale_frame((steps.cmi_scale if style == "CMI" else steps.mp_scale)(initial, options))

@@ -23,7 +23,7 @@ from mortality_addin.functions.arguments import (
 from mortality_addin.functions.calls import SESSION
 from mortality_addin.functions.handles import Handle
 from mortality_addin.functions.registry import Argument, formula
-from mortality_addin.sheets.forecast_sheets import FALL_IN_LOG_M
+from mortality_addin.sheets.forecast_sheets import FALL_IN_LOG_M, SEE_WARNINGS
 from mortality_addin.study import steps
 from mortality_core import MortalityError
 from mortality_core.data.grid import Grid
@@ -43,12 +43,14 @@ OtherBasis = Annotated[
 
 def _scale(grid: Grid) -> "Scale | RateTable":
     rates = rates_from_grid(grid, low=-1)
-    corners = [str(grid.cell(row, 0)) for row in range(min(len(grid.rows), 3))]
+    corners = " ".join(str(grid.cell(row, 0)) for row in range(min(len(grid.rows), 3)))
     if not isinstance(rates, pd.DataFrame):
         return rates
-    on_m = any(corner.startswith(FALL_IN_LOG_M) for corner in corners)
+    warnings = ("Its scale was made with warnings. MORT_ERRORS or Audit lists them.",) * (
+        SEE_WARNINGS in corners
+    )
     return Scale(
-        "a scale", rates, "m" if on_m else "q", not any(NOT_CONVERGED in corner for corner in corners)
+        "a scale", rates, "m" if FALL_IN_LOG_M in corners else "q", NOT_CONVERGED not in corners, warnings
     )
 
 
@@ -181,8 +183,7 @@ def mort_scheme(
         "duration": value.duration,
     }
     if value.distribution:
-        rows |= {
-            name: statistic_of(value.distribution, name) for name in ("std", "5%", "95%", "value_at_risk")
-        }
-    rows |= {f"warning {number}": text for number, text in enumerate(value.warnings, start=1)}
+        names = {"standard deviation": "std", "5%": "5%", "95%": "95%", "99.5% less mean": "value_at_risk"}
+        rows |= {label: statistic_of(value.distribution, name) for label, name in names.items()}
+    rows["warnings"] = " ".join(value.warnings) or "none"  # always one row, so that a fixed array shows it
     return pd.Series(rows, dtype=object).rename_axis("liability")

@@ -14,6 +14,7 @@ from mortality_core.valuation.distribution import distribution_chart
 from mortality_core.valuation.tables import Scale
 
 FALL_IN_LOG_M = "Age (fall in log m)"
+SEE_WARNINGS = "(see the warnings)"
 _FANS = "Fans run from the 5% to the 95% quantile in bands of 5%. Dashed lines are those two quantiles."
 
 
@@ -165,7 +166,11 @@ def annuities_sheet(results: Results) -> Sheet:
         )
     if chosen and results.value_at_risk is not None:
         page.append(
-            table("value_at_risk", f"{chosen.fit.label}, one-year 99.5% value at risk", results.value_at_risk)
+            table(
+                "value_at_risk",
+                f"{chosen.fit.label}, one-year 99.5% value at risk, by refitting",
+                results.value_at_risk,
+            )
         )
     for x in results.annuity_ages if valued else ():
         page.append(
@@ -243,4 +248,5 @@ def basis_sheet(results: Results) -> Sheet:
 
 def scale_frame(scale: Scale) -> pd.DataFrame:
     """Its corner says what it acts on, so that a formula that is given the range can tell."""
-    return scale.rates.rename_axis(index=FALL_IN_LOG_M if scale.acts_on == "m" else "Age", columns=None)
+    corner = (FALL_IN_LOG_M if scale.acts_on == "m" else "Age") + f" {SEE_WARNINGS}" * bool(scale.warnings)
+    return scale.rates.rename_axis(index=corner, columns=None)

@@ -159,7 +159,10 @@ def _write_formula(sheet: Any, row: int, column: int, formula: Formula, name: st
     def style_at(down: int, across: int) -> Any:
         if len(values) > 1 and len(values[0]) > 1 and isinstance(values[0][0], str) and not (down and across):
             return style("label" if down else "header" if across else "corner")
-        return style(name, formula.number_format)
+        if formula.is_array and isinstance(value := values[down][across], str):
+            return style("prose")
+        is_count = formula.is_array and isinstance(value, float) and value.is_integer()
+        return style(name, "0" if is_count else formula.number_format)
 
     if not formula.is_array:
         sheet.write_formula(row, column, formula.text, style_at(0, 0), values[0][0])

@@ -55,11 +55,13 @@ def _series(sheet: str, data: Area, x: int | None, y: int) -> dict[str, Any]:
 
 def _look(line: Line) -> dict[str, Any]:
     colour = charts.colour(line.colour)
+    marker = {"type": "circle", "size": 3, "fill": {"color": colour}, "border": {"color": colour}}
     if line.style == "dots":
-        marker = {"type": "circle", "size": 3, "fill": {"color": colour}, "border": {"color": colour}}
         return {"line": {"none": True}, "marker": marker}
+    known = np.pad(line.values.notna().to_numpy(), 1)
+    has_lone_point = (known[1:-1] & ~known[:-2] & ~known[2:]).any()  # which a line alone would not show
     dashes = {"width": 0.75, "dash_type": "dash"} if line.style == "dashed" else {"width": 1.75}
-    return {"line": {"color": colour, **dashes}, "marker": {"type": "none"}}
+    return {"line": {"color": colour, **dashes}, "marker": marker if has_lone_point else {"type": "none"}}
 
 
 def _axis(title: str, **options: Any) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from mortality_addin.study import steps
@@ -66,6 +67,8 @@ def _data(results: Results) -> Finding:
         f"The study rests on {results.models[0].fit.likelihood.deaths.sum():,.0f} deaths at ages "
         f"{spans(data.ages)} in {spans(data.years)}{f', leaving out {spans(left_out)}' * bool(left_out)}."
     )
+    if source := results.settings.data_source.rstrip("."):
+        text += f" Source: {source}."
     return Finding("Data", text, results.warnings("data"))
 
 
@@ -73,7 +76,7 @@ def _model(results: Results) -> Finding:
     chosen, ranked = results.chosen, results.candidates
     if chosen is None:
         return Finding(
-            "Model", "No model both converged and could be projected.", results.warnings("fit", "forecast")
+            "Model", "No model both converged and gave a sound forecast.", results.warnings("fit", "forecast")
         )
     name, best = chosen.fit.label, (ranked or [chosen])[0]
     if chosen is best and len(ranked) > 1:
@@ -87,7 +90,9 @@ def _model(results: Results) -> Finding:
     elif chosen.fit.converged and chosen.fit.bic < best.fit.bic:
         text = f"{name} is the chosen model, because the settings name it."
     else:
-        why = "the settings name it" if results.settings.chosen_model else "no better one could be projected"
+        why = (
+            "the settings name it" if results.settings.chosen_model else "no better one gave a sound forecast"
+        )
         text = f"{name} is the chosen model, because {why}. {best.fit.name} has the best BIC"
         text += f", by {chosen.fit.bic - best.fit.bic:,.0f}." if chosen.fit.converged else "."
     if (first := results.models[0]).key == PLC and chosen is not first:
@@ -130,7 +135,7 @@ def _values(results: Results, chosen: Modelled, outlook: Outlook) -> Iterator[Fi
     if len(means) > 1 and value["mean"]:
         low, high = min(means, key=means.__getitem__), max(means, key=means.__getitem__)
         text += (
-            f" Across the {len(means)} models it runs from {means[low]:.2f} ({low.fit.name}) to "
+            f" Across all the models it runs from {means[low]:.2f} ({low.fit.name}) to "
             f"{means[high]:.2f} ({high.fit.name}), a spread of "
             f"{(means[high] - means[low]) / value['mean']:.1%}."
         )
@@ -157,14 +162,20 @@ def _breaks(results: Results) -> Iterator[Finding]:
 
 
 def _improvement(results: Results) -> Iterator[Finding]:
-    if (parts := results.parts) is None:
+    """From the smoothed rates, whatever the structure, and in the years whose data was used."""
+    if (smoothed := results.smoothed) is None:
         return
-    by_year = parts.improvement.mean().dropna()
+    used = smoothed.data.crude_m.notna().any() & ~np.isin(smoothed.data.years, results.settings.exclude_years)
+    by_year = smoothed.improvement.mean()[used]
     recent = by_year.iloc[-_RECENT_YEARS:]
     text = (
-        f"At ages {spans(parts.ages)}, mortality {'fell' if recent.mean() >= 0 else 'rose'} by "
-        f"{abs(recent.mean()):.1%} a year on average in {spans(recent.index)}. Over the whole of "
-        f"{spans(by_year.index)} it {'fell' if by_year.mean() >= 0 else 'rose'} by "
-        f"{abs(by_year.mean()):.1%} a year."
+        f"At ages {spans(smoothed.data.ages)}, smoothed mortality {_moved(recent.mean())} on average in "
+        f"{spans(recent.index)}. Over the whole of {spans(by_year.index)} it {_moved(by_year.mean())}."
     )
     yield Finding("Recent improvement", text, results.warnings("improvements"))
+
+
+def _moved(improvement: float) -> str:
+    if abs(improvement) < 0.0005:
+        return "stood still"
+    return f"{'fell' if improvement > 0 else 'rose'} by {abs(improvement):.1%} a year"

@@ -68,7 +68,7 @@ class Modelled:
 
 @dataclass(eq=False)
 class Results:
-    """`data` is what was fitted. `chosen` is None only if no model both converged and could be projected."""
+    """`data` is what was fitted. `chosen` is None only if no model converged and had a sound forecast."""
 
     study: Study
     data: mc.MortalityData

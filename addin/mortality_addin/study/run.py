@@ -12,6 +12,7 @@ from mortality_addin.study import steps
 from mortality_addin.study.inputs import Study
 from mortality_addin.study.outlook import add_chosen_extras, add_outlook, optional
 from mortality_addin.study.results import PLC, Modelled, Note, Results
+from mortality_addin.study.settings import Settings
 from mortality_core.arrays import spans
 from mortality_core.errors import MortalityError, choose, plain_name, quietly, whole_number
 from mortality_core.forecast.results import typical_ages
@@ -19,6 +20,7 @@ from mortality_core.models.catalogue import find_model
 from mortality_core.models.comparison import comparison_warnings
 from mortality_core.models.results import Fit
 from mortality_core.threads import one_thread
+from mortality_core.valuation.closure import LAST_AGE, LOWEST_TOP_AGE
 
 # Told what is starting, and the share of the work that is done.
 Progress: TypeAlias = Callable[[str, float], None]
@@ -51,9 +53,11 @@ def window(study: Study) -> mc.MortalityData:
 @one_thread
 def run_study(study: Study, progress: Progress = lambda what, share: None) -> Results:
     models, data = study.models(), window(study)
-    usual = [age for age in (65, 60, 70) if age in data.ages] if 65 in data.ages else typical_ages(data.ages)
-    charted = _ages(study, "chart_ages", data) or typical_ages(data.ages)
-    results = Results(study, data, mc.check_data(data), charted, _ages(study, "annuity_ages", data) or usual)
+    charted = _ages(study, "chart_ages", range(data.ages[0], data.ages[-1] + 1)) or typical_ages(data.ages)
+    valued = _ages(study, "annuity_ages", range(data.ages[0], LAST_AGE)) or _usual_annuity_ages(
+        data, study.settings
+    )
+    results = Results(study, data, mc.check_data(data), charted, valued)
     results.notes += [Note("data", text) for text in results.checks.query("level == 'warning'")["finding"]]
     with quietly():
         for number, model in enumerate(models):
@@ -78,18 +82,27 @@ def run_study(study: Study, progress: Progress = lambda what, share: None) -> Re
         for number, one in enumerate(results.models):
             progress(f"Simulating {one.fit.name}", 0.45 + 0.45 * number / len(results.models))
             add_outlook(results, one)
-        results.chosen = wanted or next((one for one in results.candidates if one.outlook), None)
+        sound = (one for one in results.candidates if one.outlook and not one.outlook.projection.runs_away)
+        results.chosen = wanted or next(sound, None)
         progress("Testing the forecasts", 0.9)
         add_chosen_extras(results)
     return results
 
 
-def _ages(study: Study, setting: str, data: mc.MortalityData) -> list[int]:
+def _ages(study: Study, setting: str, allowed: range) -> list[int]:
     ages = list(dict.fromkeys(getattr(study.settings, setting)))
     with study.blaming(setting):
-        if outside := set(ages) - set(data.ages):
-            raise MortalityError(f"The age {min(outside)} is not fitted. Choose from {spans(data.ages)}.")
+        if outside := set(ages) - set(allowed):
+            raise MortalityError(f"There are no rates at age {min(outside)}. Choose from {spans(allowed)}.")
     return ages
+
+
+def _usual_annuity_ages(data: mc.MortalityData, settings: Settings) -> list[int]:
+    """65, 60 and 70, less any that the basis cannot value while it can value another."""
+    usual = [age for age in (65, 60, 70) if age in data.ages] if 65 in data.ages else typical_ages(data.ages)
+    is_closed = settings.closure != "none" and data.ages[-1] >= LOWEST_TOP_AGE
+    highest = LAST_AGE if is_closed else data.ages[-1] + 1 - settings.deferral - (settings.term or LAST_AGE)
+    return [age for age in usual if data.ages[0] <= age + settings.age_rating <= highest] or usual
 
 
 def _add_model(results: Results, name: str, fit: Fit) -> None:

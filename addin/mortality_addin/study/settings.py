@@ -81,7 +81,9 @@ class Settings:
     breaks: tuple[int, ...] = search(
         (2,), kinds.INTEGERS, "How many cohort breaks to search for (0 for none), or their years: 1901, 1933."
     )
-    break_search: str = search("exact", choice(SEARCHES), "Exact is proven best for up to three breaks.")
+    break_search: str = search(
+        "exact", choice(SEARCHES), "Exact tries every set of up to three, time allowing."
+    )
     anomalous_cohorts: tuple[int, ...] | str = search(
         "detect",
         or_word(kinds.INTEGERS, "detect", "none"),

@@ -74,8 +74,9 @@ def robustness(smoothed: Smoothed, settings: Settings) -> Robustness:
 
 
 def full_horizon(model: Fit, settings: Settings) -> int:
-    """Enough years to follow every age fitted to the end, and 65 from twenty years on."""
-    youngest = min(int(model.data.ages[0]), max(65, int(model.data.ages[0])) - YEARS_AHEAD)
+    """Enough years to follow every age fitted to the end, and the headline age from twenty years on."""
+    lowest = int(model.data.ages[0])
+    youngest = min(lowest, (settings.annuity_ages or [max(65, lowest)])[0] - YEARS_AHEAD)
     return LAST_AGE + 1 - youngest + max(-settings.age_rating, 0)
 
 

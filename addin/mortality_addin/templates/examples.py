@@ -73,7 +73,7 @@ def examples(sheet: str, deaths: Name, exposures: Name, members: Name) -> Iterat
     add("PARAMETERS", fit, "period_index_1")
     add("RATES", fit)
     add("RESIDUALS", fit, "standardised")
-    add("BREAKS", data, 1, "table", "ages=60-89")
+    add("BREAKS", data, 2, "preferred", "ages=60-89")
     add("SMOOTH", data)
     add("DECOMPOSE", data, "reduced_plat", "cohort")
     add("ROBUSTNESS", data, "table", "robustness_structures=M3, reduced_plat")

@@ -37,8 +37,8 @@ def formulas_workbook() -> bytes:
     for example in made:
         function = FUNCTIONS[example.call.function]
         page += [Text(function.signature, "heading"), Text(f"{function.help}\n={example.call.text}", "note")]
-        page.append(example.call.block(example.name, "General", (1, 1) if function.volatile else _CORNER))
-    sheet = Sheet("Formulas", "Every formula at work", page, role="plain", widths=(190, *[110] * 7))
+        page.append(example.call.block(example.name, "0.0000", (1, 1) if function.volatile else _CORNER))
+    sheet = Sheet("Formulas", "Every formula at work", page, role="plain", widths=(150, *[130] * 7))
     return workbook([sheet, *inputs], Settings(title="Formulas"))
 
 
@@ -96,6 +96,7 @@ def valuation_workbook() -> bytes:
     )
     model, interest, share, count = (value_in(name_of("Valuation", assumptions), row) for row in range(1, 5))
     members, listed = members_sheet(40)
+    listed = replace(listed, text="Members!$A:$G")  # so that a member who is added below the list counts
     page: list[Block] = [
         Text("The members are invented, so this is no real scheme's liability.", "warning"),
         Text(f"A valuation at the start of 2013, with pensions paid monthly in advance. {CREDIT}", "note"),
@@ -123,13 +124,15 @@ def valuation_workbook() -> bytes:
         ("members", "Value of each member"),
         ("cash_flows", "Expected payments"),
     ):
-        block = Call("MORT_SCHEME", (listed, *bases, 2013, interest, part)).block(part, "#,##0.0")
+        block = Call("MORT_SCHEME", (listed, *bases, 2013, interest, part)).block(part, "[<1000]0.0;#,##0")
         page += [Text(title, "heading"), block]
-    page.append(
+    page.insert(
+        3,
         Text(
-            "If you add members, make these array formulas larger, or type each into one cell to spill.",
+            "The liability counts every member on Members. If you add some, make the two long array formulas "
+            "larger, or type each into one cell to spill. The quantiles are over the whole run-off.",
             "note",
-        )
+        ),
     )
     front = [Sheet("Valuation", "Scheme valuation", page, role="plain", widths=(200, *[150] * 5)), members]
     return workbook(

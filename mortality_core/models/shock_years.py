@@ -3,32 +3,33 @@
 import numpy as np
 
 from mortality_core.arrays import spans
-from mortality_core.models.results import Fit
+from mortality_core.models.cells import Cells
+from mortality_core.models.likelihood import Likelihood
 
-_RECENT_YEARS, _LEAST_HISTORY = 5, 8
+_RECENT_YEARS, _LEAST_HISTORY = 5, 4
 _DEVIATIONS, _LEAST_SIZE = 3.0, 0.07
 
 
-def shock_years(fit: Fit) -> dict[int, float]:
+def shock_years(cells: Cells, likelihood: Likelihood) -> dict[int, float]:
     """Each of the last five years used that is off the trend, and by how much, as a share of its mortality.
 
     A year's level is its log of actual over expected deaths at the pooled rates by age. It is compared with
     the last ordinary year plus the earlier drift, and must be off by 7% and by three standard deviations
     (two, straight after a shock).
     """
-    cells, likelihood = fit.cells, fit.likelihood
     pooled = cells.total("age", likelihood.deaths) / np.maximum(
         cells.total("age", likelihood.exposures), 1e-300
     )
     actual = cells.total("year", likelihood.deaths)
     expected = cells.total("year", likelihood.exposures * pooled[cells.positions["age"]])
     years, levels = cells.labels["year"][actual > 0], np.log(actual[actual > 0] / expected[actual > 0])
-    base = len(years) - _RECENT_YEARS - 1
-    if base < _LEAST_HISTORY:
+    base = max(len(years) - _RECENT_YEARS - 1, _LEAST_HISTORY)
+    if base + 1 >= len(years):
         return {}
     gaps, changes = np.diff(years[: base + 1])[-30:], np.diff(levels[: base + 1])[-30:]
     drift = changes.sum() / gaps.sum()
     spread = np.std((changes - drift * gaps) / np.sqrt(gaps), ddof=1)
+    spread = max(spread, np.sqrt(2 / actual[actual > 0][base]))  # a short history may hide Poisson noise
     found = {}
     for place in range(base + 1, len(years)):
         elapsed = years[place] - years[base]
@@ -41,11 +42,11 @@ def shock_years(fit: Fit) -> dict[int, float]:
     return found
 
 
-def shock_warnings(fit: Fit) -> list[str]:
-    if not (found := shock_years(fit)):
-        return []
+def shock_warnings(cells: Cells, likelihood: Likelihood, bears_on: str) -> tuple[str, ...]:
+    if not (found := shock_years(cells, likelihood)):
+        return ()
     sizes = ", ".join(f"{size:+.0%}" for size in found.values())
-    return [
+    return (
         f"Mortality in {spans(found)} looks like a shock ({sizes} against the earlier trend). It bears on "
-        "the starting point, the drift and the volatility of the forecast. Consider exclude_years."
-    ]
+        f"{bears_on}. The setting exclude_years leaves such years out.",
+    )

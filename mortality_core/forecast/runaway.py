@@ -1,0 +1,37 @@
+"""Finds a forecast that runs away from its own history, as one whose terms barely cancel in the fit can."""
+
+import numpy as np
+
+from mortality_core.arrays import Floats, spans
+from mortality_core.forecast.results import Forecast
+
+_LEAST_YEARS, _MOST_YEARS, _PATHS_USED = 5, 40, slice(200)
+_LEAST_PACE, _TIMES_HISTORY = 0.06, 2
+
+
+def runaway_warnings(forecast: Forecast) -> list[str]:
+    """If log m at some age moves by over 6% a year, and twice as fast as it has done at any age."""
+    fit, ages, years = forecast.fit, forecast.ages, forecast.years[:_MOST_YEARS]
+    if len(years) < _LEAST_YEARS:
+        return []
+
+    def log_m(predictor: Floats) -> Floats:
+        return np.log(np.maximum(fit.likelihood.link.m(predictor), 1e-300))
+
+    first, last = (
+        log_m(forecast.predictor(ages, np.full(len(ages), year), _PATHS_USED).mean(axis=1))
+        for year in years[[0, -1]]
+    )
+    pace, rows = np.abs(last - first) / (len(years) - 1), np.arange(len(ages))
+    start, end = (
+        fit.cells.used.argmax(axis=1),
+        len(fit.data.years) - 1 - fit.cells.used[:, ::-1].argmax(axis=1),
+    )
+    change = log_m(fit.predictor[rows, end]) - log_m(fit.predictor[rows, start])
+    history = np.nanmax(np.abs(change) / np.maximum(end - start, 1))
+    if not (fast := pace > max(_LEAST_PACE, _TIMES_HISTORY * history)).any():
+        return []
+    return [
+        f"{fit.label}: its forecast runs away, so do not rely on it. At ages {spans(ages[fast])} mortality "
+        f"changes by up to {pace.max():.0%} a year, against at most {history:.1%} in the data."
+    ]
