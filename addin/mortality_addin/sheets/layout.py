@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from mortality_addin.sheets.blocks import Block, Charts, Input, Map, Picture, Sheet, Table, Text
+from mortality_addin.sheets.blocks import Block, Charts, Formula, Input, Map, Picture, Sheet, Table, Text
 from mortality_addin.sheets.chart_data import chart_table
 from mortality_core.charts import Chart
 from mortality_core.data.grid import column_letters
@@ -155,13 +155,19 @@ class _Placer:
             layout.pictures.append((self._row, block))
             layout.heights += [ROW] * 6
         else:
-            self._start()
-            is_text = not block.is_array and isinstance(block.values[0][0], str)
-            layout.runs.append(Run(self._row, 0, [block], "group" if is_text else "number"))
-            self._name(
-                block.name, Area(self._row, 0, self._row + len(block.values) - 1, len(block.values[0]) - 1)
-            )
-            layout.heights += [ROW] * len(block.values) + [10]
+            self._formula(block)
+
+    def _formula(self, formula: Formula) -> None:
+        self._start()
+        rows, layout = formula.values, self.layout
+        is_text = not formula.is_array and isinstance(rows[0][0], str)
+        layout.runs.append(Run(self._row, 0, [formula], "group" if is_text else "number"))
+        self._name(formula.name, Area(self._row, 0, self._row + len(rows) - 1, len(rows[0]) - 1))
+        for row in rows:
+            texts = (pair for pair in zip(row, layout.widths, strict=False) if isinstance(pair[0], str))
+            lines = max((_lines(*pair) for pair in texts), default=1) if formula.is_array else 1
+            layout.heights.append(2 + 18 * lines)
+        layout.heights.append(10)
 
     def _text(self, text: Text) -> None:
         self._start(keep_with_next=text.style == "heading")

@@ -82,7 +82,7 @@ def self_test_workbook() -> bytes:
     frame = pd.DataFrame(rows.values(), pd.Index(rows, name="Formula"), ["Result", "Value", "Right value"])
     page += [Table("checks", None, frame, prose=True), Text("Handles that the tests use", "heading")]
     page += [replace(example.call.block(example.name), values=_NOT_RUN) for example in handles]
-    sheet = Sheet("Test", "Self-test", page, role="plain", widths=(190, 90, 340, 340))
+    sheet = Sheet("Test", "Self-test", page, role="plain", widths=(190, 70, 440, 440))
     return workbook([sheet, *inputs], Settings(title="Self-test"))
 
 
