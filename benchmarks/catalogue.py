@@ -38,8 +38,8 @@ def report():
         outcomes += [outcome(data, model) for model in MODELS]
     table = pd.DataFrame(outcomes, columns=["model", "verdict", "seconds"])
     always = table.groupby("model")["verdict"].transform(lambda verdicts: (verdicts == "Converged").all())
-    table.loc[always, "model"] = f"The other {table['model'][always].nunique()}"
+    table.loc[always, "model"] = f"the other {table['model'][always].nunique()}"
     verdicts = ("Converged", "Said why not", "Refused")
     heading("Model", *verdicts, "Slowest")
-    for model, rows in table.groupby("model"):
+    for model, rows in table.iloc[always.argsort(kind="stable")].groupby("model", sort=False):
         row(model, *((rows["verdict"] == one).sum() for one in verdicts), duration(rows["seconds"].max()))

@@ -14,5 +14,4 @@ def report():
         for arguments, target in ((["--help"], "0.3 s"), (demo, "6 s, 400 MB")):
             runs = [in_process("-m", "mortality_addin", *arguments)[1:] for _ in range(5)]
             seconds, megabytes = map(median, zip(*runs, strict=True))
-            memory = f"{megabytes:.0f} MB" * (arguments is demo)  # a small child reports its parent's peak
-            row(f"`mortality {arguments[0]}`", duration(seconds), memory, target)
+            row(f"`mortality {arguments[0]}`", duration(seconds), f"{megabytes:.0f} MB", target)

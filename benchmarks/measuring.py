@@ -1,10 +1,8 @@
 """Timing, memory, and the tables that show them."""
 
-import os
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
 
 
@@ -19,19 +17,26 @@ def timed(work, budget=2.0):
 
 
 def in_process(*arguments):
-    """A new Python's output, seconds and peak megabytes. Windows does not tell the last."""
-    with tempfile.TemporaryFile("w+") as output:
-        start = time.perf_counter()
-        process, megabytes = subprocess.Popen([sys.executable, *arguments], stdout=output), float("nan")
-        if hasattr(os, "wait4"):
-            _, status, usage = os.wait4(process.pid, 0)
-            process.returncode = os.waitstatus_to_exitcode(status)
-            megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-        if process.wait():
-            raise RuntimeError(f"{arguments} failed")
-        seconds = time.perf_counter() - start
-        output.seek(0)
-        return output.read(), seconds, megabytes
+    """A new Python's output, seconds and peak megabytes.
+
+    A child starts with its parent's peak, so this small module stands between them.
+    """
+    run = subprocess.run(
+        [sys.executable, __file__, *arguments], stdout=subprocess.PIPE, text=True, check=True
+    )
+    output, seconds, megabytes = run.stdout.rsplit("|", 2)
+    return output, float(seconds), float(megabytes)
+
+
+def _launch(arguments):
+    start, megabytes = time.perf_counter(), float("nan")
+    subprocess.run([sys.executable, *arguments], check=True)
+    if sys.platform != "win32":
+        import resource
+
+        peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+        megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
+    print(f"|{time.perf_counter() - start}|{megabytes}")
 
 
 def duration(seconds):
@@ -46,3 +51,7 @@ def heading(*cells):
 
 def row(*cells):
     print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+if __name__ == "__main__":
+    _launch(sys.argv[1:])

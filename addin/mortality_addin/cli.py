@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs, so that --help is instant."""
 
+import gc
 import io
 import sys
 from pathlib import Path
@@ -138,6 +139,7 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page has no Greek
+    gc.set_threshold(100_000)  # a workbook is very many small objects, and none of them is garbage yet
     try:
         app(arguments, prog_name="mortality")
     except ValueError as error:

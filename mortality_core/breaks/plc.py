@@ -122,10 +122,11 @@ def plc_fit(
     m6: Fit, observer: Observer, problem: Problem, breaks: tuple[int, ...], anomalous: tuple[int, ...]
 ) -> Fit:
     curves, name = Curves.fitted(problem, breaks), f"PLC{'(h)' * bool(anomalous)}{len(breaks)}"
-    reasons = [f"a segment has no deaths in {spans(curves.unsettled)}. Use fewer breaks."] * bool(
-        curves.unsettled
-    )
-    reasons += ["its offsets come from M6, which did not."] * bool(anomalous and not m6.converged)
+    reasons = []
+    if curves.unsettled:
+        reasons.append(f"a segment has no deaths in {spans(curves.unsettled)}. Use fewer breaks.")
+    if anomalous and not m6.converged:
+        reasons.append("its offsets come from M6, which did not.")
     hinges = "".join(
         f" + d{number}(t) (x − (t − {cohort}))⁺" for number, cohort in enumerate(breaks, start=1)
     )

@@ -1,5 +1,6 @@
 """The bundled sample."""
 
+from functools import cache
 from importlib import resources
 
 from mortality_core.data.mortality_data import MortalityData
@@ -8,6 +9,7 @@ from mortality_core.data.readers import read_data
 SAMPLE_CREDIT = "Statistics Denmark, as tabulated in the data set M.dk of the R package Epi"
 
 
+@cache
 def load_sample(sex: str = "male") -> MortalityData:
     """Danish deaths and person-years at ages 0-98 in 1974-2012, from Statistics Denmark."""
     with resources.as_file(resources.files("mortality_core.data") / "denmark.csv") as path:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from mortality_core.arrays import Floats, spans
+from mortality_core.arrays import spans
 from mortality_core.errors import MortalityError, whole_number
 from mortality_core.forecast.projection import simulate
 from mortality_core.forecast.results import Simulation, typical_ages
@@ -24,18 +24,14 @@ def plausibility(paths: Simulation) -> list[str]:
     return [f"{paths.fit.label}: {flag}" for flag in flags]
 
 
-def _log_m(paths: Simulation, year: int) -> Floats:
-    predictor = paths.predictor(paths.ages, np.full(len(paths.ages), year), _PATHS_USED)
-    return np.log(np.maximum(paths.fit.likelihood.link.m(predictor), 1e-300))
-
-
 def _narrowing(paths: Simulation) -> list[str]:
     """Appendix B. Volatility is that of yearly changes in log m, averaged over five ages against noise."""
     ages = typical_ages(paths.ages)
     low, high = (np.abs(paths.ages - age) <= 2 for age in (ages[0], ages[-1]))
     crude = paths.fit.data.crude_m.where(paths.fit.cells.used)
     volatility = crude.where(crude > 0).apply(np.log).diff(axis=1).std(axis=1)
-    widths = _log_m(paths, paths.years[-1]).std(axis=1)
+    last = paths.predictor(paths.ages, np.full(len(paths.ages), paths.years[-1]), _PATHS_USED)
+    widths = paths.fit.likelihood.link.log_m(last).std(axis=1)
     if not widths[low].any():
         return []
     fan, history = widths[high].mean() / widths[low].mean(), volatility[high].mean() / volatility[low].mean()
@@ -49,7 +45,7 @@ def _narrowing(paths: Simulation) -> list[str]:
 
 def _central_path(paths: Simulation) -> list[str]:
     years = np.unique(np.linspace(paths.years[0], paths.years[-1], 7).astype(int))
-    medians = np.column_stack([np.median(_log_m(paths, year), axis=1) for year in years])
+    medians = np.column_stack([paths.central_log_m(year, _PATHS_USED) for year in years])
     flags = []
     rises = np.expm1(np.minimum(medians - np.minimum.accumulate(medians, axis=1), 10))
     if (upward := (rises > _UPTURN).any(axis=1)).any():

@@ -67,6 +67,11 @@ class Forecast(Plottable):
             total += term
         return total
 
+    def central_log_m(self, year: int, paths: slice = ALL) -> Floats:
+        """At each age, from the mean of η. That is also its median, since the shocks are normal."""
+        predictor = self.predictor(self.ages, np.full(len(self.ages), year), paths).mean(axis=1)
+        return self.fit.likelihood.link.log_m(predictor)
+
     def rates(self, ages: Ints, years: Ints, paths: slice = ALL) -> Floats:
         """q in the cells that `ages` and `years` list, cells down and paths across."""
         return self.fit.likelihood.link.q(self.predictor(ages, years, paths))
@@ -135,20 +140,20 @@ class Simulation(Forecast):
     def paths(self) -> int:
         return len(self.sample_of)
 
-    def q_paths(self, age: int) -> pd.DataFrame:
-        """q at one age, with years down and paths across."""
+    def q_paths(self, age: int, years: int | None = None) -> pd.DataFrame:
+        """q at one age, with paths across, and down all the years or the first `years`."""
         age = whole_number("The age", age, int(self.ages[0]), int(self.ages[-1]))
-        rates = self.rates(np.full(len(self.years), age), self.years)
-        return pd.DataFrame(rates, pd.Index(self.years, name="year"), copy=False)
+        labels = self.years[:years]
+        return pd.DataFrame(
+            self.rates(np.full(len(labels), age), labels), pd.Index(labels, name="year"), copy=False
+        )
 
     def fan(self, of: int | str, years: int | None = None) -> pd.DataFrame:
-        """Quantiles from 5% to 95% of q at an age, or of an index such as `period_index_1`, for the first
-        `years`.
-        """
+        """Quantiles from 5% to 95% of q at an age, or of an index such as `period_index_1`."""
         if isinstance(of, str):
             labels, paths = choose(f"index of {self.fit.name}", of, self._index_paths())
             return fan_of(labels[:years], paths[:years])
-        rates = self.q_paths(of).iloc[:years]
+        rates = self.q_paths(of, years)
         return fan_of(rates.index, rates.to_numpy())
 
     def fan_chart(self, of: int | str, years: int | None = None) -> FanChart:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mortality_core.arrays import Floats, spans
+from mortality_core.arrays import spans
 from mortality_core.forecast.results import Forecast
 
 _LEAST_YEARS, _MOST_YEARS, _PATHS_USED = 5, 40, slice(200)
@@ -14,20 +14,14 @@ def runaway_warnings(forecast: Forecast) -> list[str]:
     fit, ages, years = forecast.fit, forecast.ages, forecast.years[:_MOST_YEARS]
     if len(years) < _LEAST_YEARS:
         return []
-
-    def log_m(predictor: Floats) -> Floats:
-        return np.log(np.maximum(fit.likelihood.link.m(predictor), 1e-300))
-
-    first, last = (
-        log_m(forecast.predictor(ages, np.full(len(ages), year), _PATHS_USED).mean(axis=1))
-        for year in years[[0, -1]]
-    )
+    first, last = (forecast.central_log_m(year, _PATHS_USED) for year in years[[0, -1]])
     pace, rows = np.abs(last - first) / (len(years) - 1), np.arange(len(ages))
     start, end = (
         fit.cells.used.argmax(axis=1),
         len(fit.data.years) - 1 - fit.cells.used[:, ::-1].argmax(axis=1),
     )
-    change = log_m(fit.predictor[rows, end]) - log_m(fit.predictor[rows, start])
+    fitted = fit.likelihood.link.log_m(fit.predictor)
+    change = fitted[rows, end] - fitted[rows, start]
     history = np.nanmax(np.abs(change) / np.maximum(end - start, 1))
     if not (fast := pace > max(_LEAST_PACE, _TIMES_HISTORY * history)).any():
         return []

@@ -81,9 +81,9 @@ def apci(
     terms = _falls(levels)
     sizes = np.sqrt(np.maximum(likelihood.cell_deviances(solution.predictor), 0))
     errors = cells.spread(np.copysign(sizes, likelihood.slopes(solution.predictor)[0]))[:, 1:]
-    failure = ("APCI did not converge, so do not rely on it. Use other smoothing.",) * (
-        not solution.converged
-    )
+    warnings = data_warnings(cells, likelihood)
+    if not solution.converged:
+        warnings += ("APCI did not converge, so do not rely on it. Use other smoothing.",)
     return Decomposition(
         "APCI",
         data.ages,
@@ -92,7 +92,7 @@ def apci(
         terms,
         errors,
         solution.converged,
-        failure + data_warnings(cells, likelihood),
+        warnings,
         {"smoothing": powers},
         trend=Trend(terms.sum(axis=0), "m", LOG.m(levels.sum(axis=0))[:, :-1]),
     )

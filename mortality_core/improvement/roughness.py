@@ -86,10 +86,9 @@ def roughness_fit(
         solution = solve(structure, squares)
         terms = terms_of(structure, identify(structure, solution.values, constraint_sets(M3)["baseline"]))
     errors = cells.spread(squares.response - solution.predictor)
-    warnings: tuple[str, ...] = ("The roughness penalty did not converge. Give smaller λ.",) * (
-        not solution.converged
-    )
-    warnings += data_warnings(observed, likelihood) + _bias_warnings(squares.response)
+    warnings = data_warnings(observed, likelihood) + _bias_warnings(squares.response)
+    if not solution.converged:
+        warnings += ("The roughness penalty did not converge. Give smaller λ.",)
     pooled = observed.total("age", likelihood.deaths) / np.maximum(
         observed.total("age", likelihood.exposures), 1e-300
     )

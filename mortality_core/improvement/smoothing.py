@@ -196,12 +196,10 @@ class _Smoother:
 
     def _penalty(self, age: float, cohort: float) -> Floats:
         diagonals = np.zeros((_OVERLAP + 1, self.shape[0], 2 * _OVERLAP + 1, self.shape[1]))
-        diagonals[:, :, _OVERLAP] = cohort * _neighbour_products(self._rough[0], range(_OVERLAP + 1)).sum(
-            0
-        ).reshape(_OVERLAP + 1, -1, 1)
-        diagonals[0] += age * _neighbour_products(self._rough[1], range(-_OVERLAP, _OVERLAP + 1)).sum(
-            0
-        ).reshape(-1, self.shape[1])
+        by_cohort = _neighbour_products(self._rough[0], range(_OVERLAP + 1)).sum(axis=0)
+        by_age = _neighbour_products(self._rough[1], range(-_OVERLAP, _OVERLAP + 1)).sum(axis=0)
+        diagonals[:, :, _OVERLAP] = cohort * by_cohort.reshape(_OVERLAP + 1, -1, 1)
+        diagonals[0] += age * by_age.reshape(-1, self.shape[1])
         return self._bands(diagonals)
 
     def fit(self, age: float, cohort: float) -> tuple[float, float, bool]:

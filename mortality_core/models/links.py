@@ -19,6 +19,9 @@ class Link:
     predictor: Callable[[Floats], Floats]
     slopes: Callable[[Floats], tuple[Floats, Floats]]
 
+    def log_m(self, predictor: Floats) -> Floats:
+        return np.log(np.maximum(self.m(predictor), 1e-300))
+
 
 def _exp(predictor: Floats) -> Floats:
     return np.exp(np.minimum(predictor, 500))  # q is 1 long before this would overflow

@@ -111,13 +111,7 @@ class Model:
         kinds = {"non-parametric" if function is free else "parametric" for function in self.period}
         count = len(self.period) + self.trend
         terms = f"{count} {'mixed' if len(kinds) > 1 else ''.join(kinds)} age/period term{'s' * (count > 1)}"
-        cohort = (
-            "no"
-            if self.cohort is None
-            else "plain"
-            if self.cohort is age_functions.constant
-            else "age-modulated"
-        )
+        cohort = {None: "no", age_functions.constant: "plain"}.get(self.cohort, "age-modulated")
         static = "static age" if self.static_age else "no static age"
         return f"{static}; {terms if count else 'no age/period term'}; {cohort} cohort term"
 

@@ -45,8 +45,7 @@ def annuity(
     status: str | None = None,
     spouse_fraction: float | None = None,
 ) -> Any:
-    """The value of 1 a year to a life aged exactly `age` at the start of `year`, for life unless a `term` is
-    given.
+    """The value of 1 a year to a life aged exactly `age` at the start of `year`, for life or for a `term`.
 
     It is a number, an array for an array of ages, or a Distribution on simulated paths. `interest` is a rate
     or spot rates by term. A second life needs a `status` (`joint` or `last_survivor`) or a `spouse_fraction`.
@@ -82,9 +81,8 @@ def annuity(
         both = joint_total(one, alive_at, other, other_at, values)
         if kind == "joint":
             return both
-        return one.total(alive_at, values) + (fraction if kind == "spouse" else 1) * (
-            other.total(other_at, values) - both
-        )
+        second_alone = other.total(other_at, values) - both
+        return one.total(alive_at, values) + (fraction if kind == "spouse" else 1) * second_alone
 
     return for_each("Annuity", [first.basis, second.basis], two_lives, age, second_age)
 

@@ -104,9 +104,8 @@ def _lives_by_sex(
 ) -> tuple[dict[str, Lives], list[str]]:
     if not isinstance(basis, Mapping):
         mixed = 0 < members.female.sum() < len(members) or members.numbers["spouse_fraction"].any()
-        return dict.fromkeys(_SEXES, Lives(as_basis(basis), year)), ["One basis serves both sexes."] * bool(
-            mixed
-        )
+        notes = ["One basis serves both sexes."] if mixed else []
+        return dict.fromkeys(_SEXES, Lives(as_basis(basis), year)), notes
     lives = {words.SEXES.get(plain_name(sex), ""): Lives(as_basis(one), year) for sex, one in basis.items()}
     if not lives or not set(lives) <= set(_SEXES):
         raise MortalityError("Give the bases under the keys 'male' and 'female'.")
@@ -185,9 +184,8 @@ class _Totals:
             pd.Index(np.array(members.names, object), name="member"),
         )
         worth = self.by_month.sum(axis=0) * self.discount
-        years = (
-            np.maximum(_MONTHS - (not advance), 0) // 12
-        )  # a payment in arrears belongs to the year it ends
+        # A payment in arrears belongs to the year that it ends.
+        years = np.maximum(_MONTHS - (not advance), 0) // 12
         columns = {
             "members": self.by_month[0],
             "spouses": self.by_month[1],

@@ -12,7 +12,7 @@ from mortality_addin.study.inputs import Study, read_study
 from mortality_addin.study.run import run_study
 from mortality_addin.study.settings import Settings
 from mortality_core.data.files import read_sheets
-from tests.support.data import national
+from tests.support.data import national, pensioners
 from tests.support.studies import flags, full_results, opened, quick_results, quick_study, texts
 
 
@@ -164,3 +164,11 @@ def test_recent_improvement_is_that_of_the_smoothed_rates_in_years_with_data():
 def test_robustness_is_tested_on_a_small_range():
     results = quick_results("ages=85-98", "structure=M3", "robustness_structures=M3")
     assert results.robustness.variations["age_range"] == "85-98, 86-97, 87-96"
+
+
+def test_other_data_under_the_samples_credit_gets_a_warning():
+    pasted = replace(
+        quick_study("models=M5"), data=mc.MortalityData(pensioners().deaths + 1, pensioners().exposures)
+    )
+    assert "data_source" in " ".join(run_study(pasted).warnings("data"))
+    assert quick_results().warnings("data") == []

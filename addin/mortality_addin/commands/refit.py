@@ -47,9 +47,9 @@ def refit(host: Host, study: Study, then_show: str = "Summary") -> None:
     moved = list(_moved_references(host, before, names_before, layouts))
     notes = ["There are warnings. Summary and Audit list them."] * bool(results.warnings())
     if moved:
-        listed = ", ".join(moved[:_MOST_LISTED]) + f" and {len(moved) - _MOST_LISTED} more" * (
-            len(moved) > _MOST_LISTED
-        )
+        listed = ", ".join(moved[:_MOST_LISTED])
+        if len(moved) > _MOST_LISTED:
+            listed += f" and {len(moved) - _MOST_LISTED} more"
         notes.append(
             f"Check your formulas in {listed}. They point by address at results that have moved. "
             "The defined names, which Audit lists, move with the results."

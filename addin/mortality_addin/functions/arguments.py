@@ -210,13 +210,9 @@ def statistic_of(value: Any, statistic: str) -> Any:
     if statistic.casefold().startswith("below "):
         return value.share_below(kinds.as_number(statistic[6:]))
     name = one_of("statistic", statistic, ("mean", "std", "cv", "median", "value_at_risk"))
-    return (
-        value.quantile(0.5)
-        if name == "median"
-        else value.value_at_risk()
-        if name == "value_at_risk"
-        else getattr(value, name)
-    )
+    if name == "median":
+        return value.quantile(0.5)
+    return value.value_at_risk() if name == "value_at_risk" else getattr(value, name)
 
 
 BASIS = Argument(

@@ -67,13 +67,7 @@ def call(name: str, arguments: Sequence[Cells], cell: str = "") -> Cells:
         cells, notes = SESSION.results.get(key) or _compute(FUNCTIONS[name], given, key)
         level = "warning"
     except MortalityError as error:
-        code = (
-            STALE
-            if isinstance(error, UnknownHandleError)
-            else "#NUM!"
-            if isinstance(error, NotConvergedError)
-            else "#VALUE!"
-        )
+        code = {UnknownHandleError: STALE, NotConvergedError: "#NUM!"}.get(type(error), "#VALUE!")
         cells, notes, level = [[code]], [str(error)], "error"
     except Exception as error:
         cells, notes, level = [["#VALUE!"]], [f"A fault in the add-in; please report it. {error!r}"], "error"

@@ -97,9 +97,8 @@ class Store:
         )
 
     def save(self, key: str, call: list[Any]) -> None:
-        with suppress(
-            OSError, MortalityError
-        ):  # without the store, a handle still lasts as long as Python does
+        """Where that fails, a handle still lasts as long as Python does."""
+        with suppress(OSError, MortalityError):
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             write_file(self.folder / f"{key}.json", json.dumps(call).encode())
             if self._saves % _SAVES_BETWEEN_SWEEPS == 0:

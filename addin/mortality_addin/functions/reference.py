@@ -28,9 +28,8 @@ def help_workbook(buttons: Iterable[tuple[str, str]]) -> bytes:
     ]
     for function in FUNCTIONS.values():
         formulas += [Text(function.signature, "heading"), Text(function.help)]
-        formulas += [prose(None, None, argument_rows(function), "Argument", "Meaning")] * bool(
-            function.parameters
-        )
+        if function.parameters:
+            formulas.append(prose(None, None, argument_rows(function), "Argument", "Meaning"))
     used = {
         name for function in FUNCTIONS.values() for p in function.parameters for name in p.argument.options
     }

@@ -56,9 +56,7 @@ FUNCTIONS: dict[str, Function] = {}
 
 
 def formula(*, volatile: bool = False) -> Callable[[F], F]:
-    """Registers `mort_name` as MORT_NAME. Its docstring is its help, and each parameter is Annotated with an
-    Argument.
-    """
+    """Registers `mort_name` as MORT_NAME. Its docstring is its help; each parameter has an Argument."""
 
     def register(compute: F) -> F:
         hints, parameters = get_type_hints(compute, include_extras=True), []

@@ -35,6 +35,8 @@ from mortality_core.valuation.basis import Basis
 from mortality_core.valuation.distribution import Distribution
 from mortality_core.valuation.tables import Scale
 
+_SCALE_WARNING = "Its scale was made with warnings. MORT_ERRORS or Audit lists them."
+
 Outlook = Annotated[str, word("cohort", "period")]
 OtherBasis = Annotated[
     Basis | None, replace(BASIS, help="The basis for the other life. Empty: the same one.")
@@ -46,9 +48,7 @@ def _scale(grid: Grid) -> "Scale | RateTable":
     corners = " ".join(str(grid.cell(row, 0)) for row in range(min(len(grid.rows), 3)))
     if not isinstance(rates, pd.DataFrame):
         return rates
-    warnings = ("Its scale was made with warnings. MORT_ERRORS or Audit lists them.",) * (
-        SEE_WARNINGS in corners
-    )
+    warnings = (_SCALE_WARNING,) if SEE_WARNINGS in corners else ()
     return Scale(
         "a scale", rates, "m" if FALL_IN_LOG_M in corners else "q", NOT_CONVERGED not in corners, warnings
     )
@@ -88,9 +88,7 @@ def mort_survival(
     ] = None,
     statistic: Statistic = "mean",
 ) -> Any:
-    """The probability of surviving; or without years, the survivor index to the last age, with its fan on
-    paths.
-    """
+    """The probability of surviving. Without years, the survivor index, with its fan on paths."""
     if years is not None:
         return statistic_of(mc.survival(basis, age, year, years), statistic)
     if age.size > 1 or statistic != "mean":

@@ -28,13 +28,13 @@ def _lines(chart: LineChart) -> pd.DataFrame:
 def _fan(chart: FanChart) -> pd.DataFrame:
     """A base, and the bands that stack on it.
 
-    Over the history the bands have no width, and hide behind its dots.
+    Over the history there are no bands, and the base follows its dots.
     """
     edges = chart.quantiles
     history = edges[0.5][:0] if chart.history is None else chart.history.dropna()
     labels = np.arange(history.index.min() if len(history) else edges.index[0], edges.index[-1] + 1)
     future = len(labels) - len(edges)
-    values = np.zeros((len(labels), len(FAN_LEVELS) + 2))
+    values = np.full((len(labels), len(FAN_LEVELS) + 2), np.nan)
     values[:, 0] = np.interp(labels, [*history.index, edges.index[0]], [*history, edges.to_numpy()[0, 0]])
     values[future:, :-2] = np.diff(edges.to_numpy(), prepend=0)
     values[:, -2], values[:, -1] = edges[0.5].reindex(labels), history.reindex(labels)

@@ -101,9 +101,9 @@ def breaks_sheet(results: Results) -> Sheet:
     columns = [name for name in search.table if name not in ("breaks", "converged")]
     rows = search.table[[*columns, "breaks"]].rename({name: fit.label for name, fit in search.fits.items()})
     how = "given" if search.method == "given" else f"found by the {search.method} search"
-    hybrid = f" PLC(h) also allows for those born in {spans(search.anomalous_cohorts)}." * bool(
-        search.anomalous_cohorts
-    )
+    hybrid = ""
+    if search.anomalous_cohorts:
+        hybrid = f" PLC(h) also allows for those born in {spans(search.anomalous_cohorts)}."
     page: list[Block] = [
         Text(
             "The piecewise linear cohort (PLC) model bends each year's line of logit q at fixed years of "

@@ -124,6 +124,8 @@ def _write(sheet: Any, run: Run, style: Any) -> None:
     for column, value in enumerate(run.values, start=run.column):
         if type(value) is float:
             sheet.write_number(row, column, value, usual)
+        elif value is None and run.style == "number":
+            continue
         elif isinstance(value, Formula):
             _write_formula(sheet, row, column, value, run.style, style)
         elif isinstance(value, Input):

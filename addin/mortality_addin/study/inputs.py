@@ -43,6 +43,14 @@ class Study:
         places = {**self.places, **{plain_name(name): where for name, _, where in entries}}
         return replace(self, data=data, settings=settings, places=places)
 
+    @property
+    def miscredited(self) -> bool:
+        """Whether data_source still names the sample, though other deaths have been pasted over it."""
+        deaths = self.data.deaths
+        return SAMPLE_CREDIT in self.settings.data_source and not any(
+            mc.load_sample(sex).deaths.reindex_like(deaths).equals(deaths) for sex in ("male", "female")
+        )
+
     def changed(self, *names: str) -> list[str]:
         """Those of these settings that do not have their default."""
         return [name for name in names if getattr(self.settings, name) != getattr(Settings, name)]

@@ -59,6 +59,8 @@ def run_study(study: Study, progress: Progress = lambda what, share: None) -> Re
     )
     results = Results(study, data, mc.check_data(data), charted, valued)
     results.notes += [Note("data", text) for text in results.checks.query("level == 'warning'")["finding"]]
+    if study.miscredited:
+        results.notes.append(Note("data", "This is not the Danish sample. Correct the setting data_source."))
     with quietly():
         for number, model in enumerate(models):
             progress(f"Fitting {model.name}", 0.2 * number / len(models))

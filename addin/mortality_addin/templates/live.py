@@ -17,7 +17,7 @@ class Name:
     cells: Cells
 
 
-Operand: TypeAlias = Name | str | float | None
+Operand: TypeAlias = Name | str | float
 
 
 def name_of(sheet: str, block: Table | Formula) -> Name:
@@ -40,6 +40,12 @@ def _plain(cell: object) -> object:
     return float(cell) if isinstance(cell, int) else cell
 
 
+def _typed(operand: Operand) -> str:
+    if isinstance(operand, Name):
+        return operand.text
+    return f'"{operand}"' if isinstance(operand, str) else f"{operand:g}"
+
+
 @dataclass(frozen=True)
 class Call:
     function: str
@@ -47,17 +53,7 @@ class Call:
 
     @property
     def text(self) -> str:
-        shown = (
-            one.text
-            if isinstance(one, Name)
-            else f'"{one}"'
-            if isinstance(one, str)
-            else ""
-            if one is None
-            else f"{one:g}"
-            for one in self.operands
-        )
-        return f"{self.function}({', '.join(shown)})"
+        return f"{self.function}({', '.join(map(_typed, self.operands))})"
 
     @property
     def arguments(self) -> list[Cells]:
