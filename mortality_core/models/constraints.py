@@ -99,11 +99,14 @@ def _shift(structure: Structure, values: Values, constraints: Sequence[ZeroSum])
     directions = structure.null_space(values)
     rows = [(constraint.rows(structure), constraint.factor) for constraint in constraints]
     effect = np.vstack([weights @ directions[name] for weights, name in rows])
-    excess = np.concatenate([weights @ values[name] for weights, name in rows])
-    distance = np.linalg.lstsq(effect, -excess, rcond=1e-13)[0]
-    if not np.abs(effect @ distance + excess).max() < 1e-7 * max(1, np.abs(excess).max()):
-        raise MortalityError("its constraints cannot hold without changing the fit")
-    return {**values, **{name: values[name] + moves @ distance for name, moves in directions.items()}}
+    inverse = np.linalg.pinv(effect, rcond=1e-13)
+    for _ in range(2):  # the second pass takes out the rounding error of the first
+        excess = np.concatenate([weights @ values[name] for weights, name in rows])
+        distance = -inverse @ excess
+        if not np.abs(effect @ distance + excess).max() < 1e-7 * max(1, np.abs(excess).max()):
+            raise MortalityError("its constraints cannot hold without changing the fit")
+        values = {**values, **{name: values[name] + moves @ distance for name, moves in directions.items()}}
+    return values
 
 
 def _normalise_loadings(predictor: Predictor, original: Values) -> Values:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from mortality_core.arrays import Floats
 from mortality_core.charts import Chart, FanChart, Line, LineChart
-from mortality_core.errors import real_number
+from mortality_core.errors import real_number, warn
 from mortality_core.forecast.results import fan_of
 from mortality_core.plotting import Plottable
 
@@ -49,7 +49,17 @@ class Distribution(Plottable):
 
     def value_at_risk(self, level: float = 0.995) -> Any:
         """The quantile less the mean. It is a one-year figure on the basis that `one_year_paths` gives."""
-        return self.quantile(level) - self.mean
+        value = self.quantile(level) - self.mean
+        warn(self.tail_warnings(level))
+        return value
+
+    def tail_warnings(self, level: float = 0.995) -> list[str]:
+        """With no path beyond a quantile, its estimate is about the largest value, and too low."""
+        if (paths := self.values.shape[-1]) * (1 - level) >= 1:
+            return []
+        return [
+            f"{paths} paths are too few for a {100 * level:g}% value at risk, so it is understated. Use more."
+        ]
 
     def share_below(self, value: Any) -> Any:
         """Where a value falls: the share of paths with a lower one."""

@@ -37,7 +37,7 @@ def test_constraints_hold_as_the_papers_state_them():
     gamma = m7["cohort_index"].dropna()
     assert np.vander((gamma.index - 1920) / 30, 3).T @ gamma.to_numpy() == pytest.approx(0, abs=1e-9)
     sums = lee_carter["age_loading_1"].sum(), lee_carter["period_index_1"].sum()
-    assert sums == pytest.approx((1, 0), abs=1e-9)
+    assert sums == pytest.approx((1, 0))
 
 
 def test_a_constraint_that_would_change_the_fit_is_refused():

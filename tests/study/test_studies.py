@@ -78,6 +78,7 @@ def test_the_slow_parts_each_give_their_results():
     assert len(outlook.scenarios) == 3
     assert set(results.backtest.index.get_level_values(0)) == {"M1", "M6", "PLC1"}
     assert 0 < results.value_at_risk["share"][65] < 0.1
+    assert "20 paths are too few" in " ".join(results.warnings("values"))
     assert outlook.annuities["std"][65] > quick_results("models=M6").chosen.outlook.annuities["std"][65]
 
 

@@ -59,3 +59,10 @@ def test_the_one_year_view_takes_a_zero_exposure_as_it_takes_a_missing_one():
             paths = mc.one_year_paths(mc.fit(mc.MortalityData(deaths, exposures), "M5"), 60, 10)
         spreads.append(mc.annuity(paths, 65, 2013, 0.04).std)
     assert spreads[0] == pytest.approx(spreads[1])
+
+
+def test_a_value_at_risk_on_too_few_paths_says_so():
+    values = mc.annuity(mc.simulate(mc.fit(pensioners(), "M5"), paths=100), 65, 2013, 0.04)
+    assert values.value_at_risk(0.95) > 0
+    with pytest.warns(mc.MortalityWarning, match="100 paths are too few"):
+        values.value_at_risk()

@@ -234,7 +234,7 @@ def test_the_one_year_view_is_centred_on_today_and_narrower_than_the_run_off():
     model = mc.fit(pensioners(), "M5")
     one_year, run_off = (
         mc.annuity(basis, 70, 2013, 0.04)
-        for basis in (mc.one_year_paths(model, paths=150), mc.simulate(model))
+        for basis in (mc.one_year_paths(model, paths=200), mc.simulate(model))
     )
     assert one_year.mean == pytest.approx(
         mc.annuity(mc.project(model), 70, 2013, 0.04), abs=0.25 * one_year.std

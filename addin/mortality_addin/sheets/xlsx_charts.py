@@ -61,7 +61,10 @@ def _look(line: Line) -> dict[str, Any]:
     known = np.pad(line.values.notna().to_numpy(), 1)
     has_lone_point = (known[1:-1] & ~known[:-2] & ~known[2:]).any()  # which a line alone would not show
     dashes = {"width": 0.75, "dash_type": "dash"} if line.style == "dashed" else {"width": 1.75}
-    return {"line": {"color": colour, **dashes}, "marker": marker if has_lone_point else {"type": "none"}}
+    return {
+        "line": {"color": colour, **dashes},
+        "marker": marker if has_lone_point and line.style == "solid" else {"type": "none"},
+    }
 
 
 def _axis(title: str, **options: Any) -> dict[str, Any]:

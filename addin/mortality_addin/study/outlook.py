@@ -146,4 +146,6 @@ def add_chosen_extras(results: Results) -> None:
             }
             columns["share"] = values.value_at_risk() / values.mean
             results.value_at_risk = pd.DataFrame(columns, values.labels).rename(index=int)
-            results.notes += [Note("values", text, chosen.key) for text in refitted.warnings]
+            results.notes += [
+                Note("values", text, chosen.key) for text in (*refitted.warnings, *values.tail_warnings())
+            ]
